@@ -1,0 +1,74 @@
+/* The process table, and the calls that make, schedule and end processes. */
+#pragma once
+
+#include <kernel.h>
+
+#define PR_FREE   0 /* the slot is unused */
+#define PR_CURR   1 /* running */
+#define PR_READY  2 /* on the ready list */
+#define PR_RECV   3 /* waiting for a message */
+#define PR_SLEEP  4 /* on the sleep queue */
+#define PR_SUSP   5 /* suspended */
+#define PR_WAIT   6 /* on the queue of semaphore prsem */
+#define PR_RECTIM 7 /* waiting for a message, and on the sleep queue */
+
+#define NULLPROC   0          /* runs when nothing else can */
+#define INITRET    userret    /* where a process's function returns to */
+#define STACKMAGIC 0x0A0AAAA9 /* the highest word of every stack */
+
+struct procent {
+    uint16 prstate;
+    pri16 prprio;
+    char *prstkptr;   /* the saved frame, while the process is not running */
+    char *prstkbase;  /* the stack's highest word */
+    uint32 prstklen;  /* bytes taken from getstk */
+    uint32 prstksize; /* bytes that create was asked for */
+    char prname[PNMLEN];
+    sid32 prsem;    /* the semaphore that it waits on, or -1 */
+    pid32 prparent; /* NULLPROC once the parent has died */
+    umsg32 prmsg;   /* the unread message, if prhasmsg */
+    bool8 prhasmsg;
+    bool8 prhadchild; /* it has called create, so its death may leave orphans */
+    bool8 prclaiming; /* it is inside semaphore_claim */
+    int16 prdesc[NDESC];
+};
+
+extern struct procent proctab[NPROC];
+extern int32 prcount; /* live processes, the null process included */
+extern pid32 currpid;
+extern qid16 readylist;
+
+#define isbadpid(p) ((uint32)(p) >= NPROC || proctab[p].prstate == PR_FREE)
+
+pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
+             uint32 nargs, ...);
+syscall kill(pid32 pid);
+void userret(void);
+void xdone(void);
+
+/* No prototype, because programs write both exit() and exit(0). */
+void exit();
+
+pri16 resume(pid32 pid);
+syscall suspend(pid32 pid);
+syscall yield(void);
+pid32 getpid(void);
+syscall getprio(pid32 pid);
+pri16 chprio(pid32 pid, pri16 priority);
+status ready(pid32 pid);
+void resched(void);
+void ctxsw(void *old_prstkptr, void *new_prstkptr);
+
+/* While any deferral is open, resched only notes that it was called. */
+#define DEFER_START 1
+#define DEFER_STOP  2
+
+struct defer {
+    int32 ndefers;    /* open deferrals */
+    bool8 attempt;    /* resched was called meanwhile */
+    bool8 in_handler; /* one of them belongs to an interrupt handler */
+};
+
+extern struct defer Defer;
+
+status resched_cntl(int32 request);

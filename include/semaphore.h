@@ -1,0 +1,26 @@
+/* Counting semaphores. A count of -n means that n processes are on the queue. */
+#pragma once
+
+#include <kernel.h>
+
+#define S_FREE 0
+#define S_USED 1
+
+struct sentry {
+    byte sstate;
+    bool8 sdevice; /* an interrupt handler signals it, so waiting is no deadlock */
+    qid16 squeue;
+    int32 scount;
+};
+
+extern struct sentry semtab[NSEM];
+
+#define isbadsem(s) ((uint32)(s) >= NSEM)
+
+sid32 semcreate(int32 count);
+syscall semdelete(sid32 sem);
+syscall semreset(sid32 sem, int32 count);
+syscall semcount(sid32 sem);
+syscall wait(sid32 sem);
+syscall signal(sid32 sem);
+syscall signaln(sid32 sem, int32 count);

@@ -1,0 +1,19 @@
+/* Conversions, random numbers and sorting. */
+#pragma once
+
+#include <kernel.h>
+
+#define RAND_MAX 32767
+
+int atoi(const char *string);
+long atol(const char *string);
+long strtol(const char *string, char **rest, int base);
+unsigned long strtoul(const char *string, char **rest, int base);
+int abs(int value);
+long labs(long value);
+int rand(void);
+void srand(unsigned int seed);
+void bzero(void *block, size_t size);
+
+/* compare has no prototype, because programs declare its pointers in many ways. */
+void qsort(void *array, size_t count, size_t size, int (*compare)());
