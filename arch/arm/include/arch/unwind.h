@@ -1,0 +1,26 @@
+/* Walking from a place in the code to each of its callers. */
+#pragma once
+
+#include <kernel.h>
+
+struct unwinder {
+    uintptr pc; /* the instruction being run, or the call that is under way */
+    uintptr lr; /* the return register, or 0 once it is known to be on the stack */
+    uintptr fp;
+    uintptr sp;
+};
+
+/* Starts at the caller of ctxsw, in a process that is not running. */
+struct unwinder unwind_from_frame(const void *prstkptr);
+
+/*
+ * Moves out to the caller, or returns FALSE. It survives a damaged stack. The fast
+ * build has no chain of frames, so there it guesses from the words on the stack.
+ */
+bool8 unwind_step(struct unwinder *place, const void *stack_base);
+
+/* The innermost call under way in the program's own code. Checked build only. */
+uintptr unwind_program_call(void);
+
+/* The function around an address, or "?": the fast build keeps no names. */
+const char *unwind_function_name(uintptr pc);

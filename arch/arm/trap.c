@@ -1,0 +1,77 @@
+/* From the registers at an exception to a struct trap. */
+#include <arch/psr.h>
+#include <arch/trap.h>
+
+#include "arch/arm/trap_registers.h"
+
+#define FAULT_STATUS_KIND 0xD /* ignoring the bit that tells pages from sections */
+#define FAULT_ALIGNMENT   0x1
+
+struct trap_registers trap_registers;
+
+/* The stack protector's canary. Its zero byte stops a string copy from forging it. */
+uint32 __stack_chk_guard = 0xE5C0DE00;
+
+void __stack_chk_fail(void);
+void __aeabi_idiv0(void);
+
+/* The fault status does not say whether it was a read or a write. The instruction does.
+ */
+static bool8 is_store(uint32 instruction)
+{
+    bool8 load_bit = (instruction >> 20) & 1;
+    bool8 is_ldrd = (instruction & 0x0E1000F0) == 0x000000D0;
+
+    return !load_bit && !is_ldrd;
+}
+
+static void decode_data_abort(struct trap *trap, const struct trap_registers *saved)
+{
+    uint32 fault_status;
+
+    __asm__ volatile("mrc p15, 0, %0, c5, c0, 0" : "=r"(fault_status));
+    __asm__ volatile("mrc p15, 0, %0, c6, c0, 0" : "=r"(trap->address));
+    uint32 instruction = *(const uint32 *)(saved->pc & ~3U);
+    uint32 base_register = (instruction >> 16) & 0xF;
+
+    trap->kind = is_store(instruction) ? TRAP_WRITE : TRAP_READ;
+    trap->pointer = base_register < 13 ? saved->r[base_register] : trap->address;
+    trap->unaligned = (fault_status & FAULT_STATUS_KIND) == FAULT_ALIGNMENT;
+}
+
+static enum trap_kind kind_of_undefined(uintptr pc)
+{
+    if (pc == (uintptr)trap_raise)
+        return TRAP_RAISED;
+    if (pc == (uintptr)__stack_chk_fail)
+        return TRAP_SMASHED;
+    return pc == (uintptr)__aeabi_idiv0 ? TRAP_DIVIDE : TRAP_UNDEFINED;
+}
+
+void trap_decode(int32 vector)
+{
+    struct trap_registers saved = trap_registers;
+    struct trap trap = {.address = saved.pc, .pointer = saved.pc, .sp = saved.sp};
+
+    if (vector == VECTOR_DATA_ABORT) {
+        decode_data_abort(&trap, &saved);
+    } else if (vector == VECTOR_UNDEFINED) {
+        trap.kind = kind_of_undefined(saved.pc);
+        if (trap.kind != TRAP_UNDEFINED) { /* blame the call, not the stub */
+            trap.address = saved.r[0];
+            saved.pc = saved.lr - sizeof(uint32);
+        }
+    } else {
+        trap.kind = vector == VECTOR_STOP ? TRAP_STOPPED : TRAP_JUMP;
+    }
+
+    /* An overflow at the door of an interrupt belongs to the interrupted code. */
+    if (saved.pc >= (uintptr)irq_probe && saved.pc < (uintptr)irq_probe_end) {
+        saved.pc = saved.r[0];
+        saved.cpsr = saved.r[1];
+    }
+    trap.interrupts_enabled = (saved.cpsr & PSR_IRQ_MASKED) == 0;
+    trap.place = (struct unwinder){
+        .pc = saved.pc, .lr = saved.lr, .fp = saved.r[FRAME_POINTER], .sp = saved.sp};
+    fault_handle(&trap);
+}

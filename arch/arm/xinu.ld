@@ -1,0 +1,49 @@
+/* Where everything goes in memory. docs/architecture.md draws the map. */
+ENTRY(reset_entry)
+EXTERN(__aeabi_idiv0)
+
+SECTIONS
+{
+    /* The 64 KiB below stay unmapped, to catch null pointers. */
+    . = 0x10000;
+    image_start = .;
+    PROVIDE(text = .);
+
+    .text : {
+        image_vectors = .;
+        KEEP(*(.vectors))
+        *kernel.a:*(.text .text.*)
+        image_kernel_code_end = .;
+        *(EXCLUDE_FILE(*libgcc.a:*) .text EXCLUDE_FILE(*libgcc.a:*) .text.*)
+        image_program_code_end = .;
+        *(.text .text.*)
+        image_code_end = .;
+    }
+    PROVIDE(etext = .);
+    .rodata : { *(.rodata .rodata.*) }
+    .ARM.exidx : { *(.ARM.exidx*) }
+    . = ALIGN(4096);
+    image_read_only_end = .;
+
+    /* These come first, so that an overflow runs into read-only memory. */
+    .stacks (NOLOAD) : {
+        *(.null_stack)
+        *(.trap_stack)
+    }
+
+    .data : ALIGN(4096) {
+        PROVIDE(data = .);
+        *(.data .data.*)
+        PROVIDE(edata = .);
+    }
+
+    .bss : ALIGN(8) {
+        image_bss = .;
+        PROVIDE(bss = .);
+        *(SORT_BY_ALIGNMENT(.bss) .bss.* COMMON)
+        . = ALIGN(8);
+        PROVIDE(ebss = .);
+    }
+    image_end = .;
+    PROVIDE(end = .);
+}
