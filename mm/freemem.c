@@ -1,0 +1,65 @@
+/* freemem: a block goes back on the free list, and merges with its neighbours. */
+#include <arch/cpu.h>
+#include <memory.h>
+#include <vexin/hooks.h>
+
+/*
+ * Puts size bytes, a multiple of 8, on the list. Returns SYSERR, and changes nothing,
+ * if they are misaligned, not wholly inside the heap, or partly free already.
+ */
+static status give_back(char *start, uint32 size)
+{
+    /* LAB memory: begin */
+    uintptr first = (uintptr)start, last = first + size - 1;
+
+    if (truncmb(first) != first || first < (uintptr)minheap ||
+        last > (uintptr)maxheap || last < first) /* the sum wrapped round */
+        return SYSERR;
+
+    struct memblk *block = (struct memblk *)start;
+    struct memblk *before = &memlist;
+    struct memblk *after = memlist.mnext;
+    char *end_before = NULL; /* memlist is no block: it must never merge */
+
+    while (after != NULL && after < block) {
+        before = after;
+        end_before = (char *)before + before->mlength;
+        after = after->mnext;
+    }
+    if (start < end_before || (after != NULL && start + size > (char *)after))
+        return SYSERR;
+
+    memlist.mlength += size;
+    if (after != NULL && start + size == (char *)after) { /* swallow the block after */
+        size += after->mlength;
+        after = after->mnext;
+    }
+    if (start == end_before) { /* grow the block before */
+        before->mlength += size;
+        before->mnext = after;
+    } else {
+        block->mlength = size;
+        block->mnext = after;
+        before->mnext = block;
+    }
+    return OK;
+    /* LAB memory: end */
+}
+
+/* Frees nbytes at address. Blocks have no headers, so the caller must know the size. */
+syscall freemem(void *address, uint32 nbytes)
+{
+    uint32 size = roundmb(nbytes);
+    status result = SYSERR;
+    intmask mask = disable();
+
+    check_free_list();
+    if (size > 0 && !is_live_stack(address, size))
+        result = give_back(address, size);
+    if (result == OK)
+        note_freed(address, size);
+    else
+        warn_refused(address, nbytes);
+    restore(mask);
+    return result;
+}

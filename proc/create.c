@@ -1,0 +1,102 @@
+/* create: a slot in the table, a stack, and a first frame for ctxsw to return into. */
+#include <arch/cpu.h>
+#include <arch/frame.h>
+#include <device.h>
+#include <process.h>
+#include <vexin/hooks.h>
+
+#include "mm/stack_guard.h"
+
+/* Pids go round, so that a stale one is unlikely to name a new process. */
+static pid32 last_pid;
+
+/* Returns the first free slot after last_pid, or SYSERR if the table is full. */
+static pid32 find_free_slot(void)
+{
+    pid32 pid = last_pid;
+
+    if (prcount >= NPROC)
+        return SYSERR;
+    do
+        pid = pid + 1 < NPROC ? pid + 1 : 0;
+    while (proctab[pid].prstate != PR_FREE);
+    return pid;
+}
+
+/* Copies as much of a name as fits. */
+static void set_name(struct procent *new, const char *name)
+{
+    for (int32 i = 0; i < PNMLEN - 1; i++) {
+        if ((new->prname[i] = name[i]) == '\0')
+            return;
+    }
+    new->prname[PNMLEN - 1] = '\0';
+}
+
+/* LAB create: begin */
+/* Gives a slot its stack. This is the only step that can fail, and then takes nothing.
+ */
+static status give_stack(struct procent *new, uint32 ssize)
+{
+    uint32 length = stack_length(ssize);
+    char *base = getstk(length);
+
+    if (base == (char *)SYSERR)
+        return SYSERR;
+    stack_guard_arm(base, length);
+    *(uint32 *)base = STACKMAGIC;
+    new->prstkbase = base;
+    new->prstklen = length;
+    new->prstksize = ssize;
+    return OK;
+}
+
+/* Turns a free slot into a suspended child of the caller. */
+static void occupy(struct procent *new, pri16 priority)
+{
+    new->prstate = PR_SUSP;
+    new->prprio = priority;
+    new->prsem = -1;
+    new->prparent = currpid;
+    new->prhasmsg = new->prhadchild = new->prclaiming = FALSE;
+    for (int32 i = 0; i < NDESC; i++)
+        new->prdesc[i] = i < 3 ? CONSOLE : -1;
+    proctab[currpid].prhadchild = TRUE;
+    prcount++;
+}
+/* LAB create: end */
+
+/*
+ * Makes a process that will call function with nargs one-word arguments, on a stack of
+ * ssize bytes. It stays suspended until resume. Returns its pid, or SYSERR.
+ */
+pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
+             uint32 nargs, ...)
+{
+    /* LAB create: begin */
+    if (function == NULL || priority < 1 || name == NULL || nargs > MAXARGS)
+        return SYSERR;
+
+    intmask mask = disable();
+    pid32 pid = find_free_slot();
+
+    if (pid == SYSERR || give_stack(&proctab[pid], ssize) == SYSERR) {
+        restore(mask);
+        return SYSERR;
+    }
+    struct procent *new = &proctab[pid];
+    va_list arguments;
+
+    va_start(arguments, nargs);
+    new->prstkptr =
+        (char *)first_frame_build(new->prstkbase, function, INITRET, nargs, arguments);
+    va_end(arguments);
+
+    occupy(new, priority);
+    set_name(new, name);
+    last_pid = pid;
+    trace_event(TRACE_CREATE, pid, priority);
+    restore(mask);
+    return pid;
+    /* LAB create: end */
+}
