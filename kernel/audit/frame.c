@@ -1,0 +1,41 @@
+/* The last look at a process's frame before ctxsw loads it. */
+#include <arch/frame.h>
+#include <arch/mmu.h>
+#include <vexin/hooks.h>
+#include <xinu.h>
+
+#include "kernel/report/report.h"
+#include "mm/stack_guard.h"
+
+/* The switch is under way and must finish, so the process runs, but only to die. */
+static void condemn(pid32 pid, const char *defect)
+{
+    static char cause[200];
+    struct procent *entry = &proctab[pid];
+    bool8 fatal = pid == NULLPROC || !mmu_is_ram(entry->prstkbase) ||
+                  (uintptr)entry->prstkbase % sizeof(uint32) != 0;
+
+    snprintf(cause, sizeof cause, "its frame cannot work: %s", defect);
+    fault_report(
+        pid,
+        (struct mistake){cause,
+                         "If it has not run yet, compare its first frame with the one "
+                         "in arch/frame.h. If it has, something wrote on its stack.",
+                         fatal},
+        NULL);
+    if (fatal)
+        report_verdict(VERDICT_FAULT);
+    *(uint32 *)entry->prstkbase = STACKMAGIC;
+    entry->prstkptr = last_frame_build(INITRET);
+}
+
+void audit_frame(pid32 pid)
+{
+    const struct procent *entry = &proctab[pid];
+    const char *defect =
+        frame_defect(entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),
+                     entry->prstkbase);
+
+    if (defect != NULL)
+        condemn(pid, defect);
+}

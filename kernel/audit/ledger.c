@@ -1,0 +1,176 @@
+/*
+ * The ledger: who took each block and each semaphore, and where. It lies outside the
+ * heap, so blocks still have no headers and cost exactly their rounded size.
+ */
+#include <vexin/hooks.h>
+#include <xinu.h>
+
+#include "kernel/audit/audit.h"
+#include "kernel/report/report.h"
+#include "mm/stack_guard.h"
+
+#define RECENT_FREES 32
+
+static struct ledger_entry live[LEDGER_BLOCKS];
+static int32 live_count;
+static bool8 overflowed;
+
+static struct ledger_entry freed[RECENT_FREES];
+static uint32 freed_count;
+
+static struct ledger_entry semaphores[NSEM];
+static bool8 request_failed[NPROC];
+
+static void record(struct ledger_entry *entry, char *start, uint32 size)
+{
+    struct name {
+        char bytes[PNMLEN];
+    } __attribute__((aligned(4), may_alias));
+
+    entry->start = start;
+    entry->size = size;
+    entry->call = unwind_program_call();
+    entry->pid = currpid;
+    *(struct name *)entry->name = *(struct name *)proctab[currpid].prname;
+}
+
+static bool8 overlaps(const struct ledger_entry *entry, const char *start, uint32 size)
+{
+    return (uintptr)(start - entry->start) < entry->size ||
+           (uintptr)(entry->start - start) < size;
+}
+
+static struct ledger_entry *new_entry(void)
+{
+    overflowed |= live_count == LEDGER_BLOCKS;
+    return live_count < LEDGER_BLOCKS ? &live[live_count++] : NULL;
+}
+
+void audit_taken(void *block, uint32 size)
+{
+    request_failed[currpid] = block == (void *)SYSERR;
+    if (block == (void *)SYSERR)
+        return;
+
+    struct ledger_entry *entry = new_entry();
+
+    if (entry != NULL)
+        record(entry, block, size);
+    trace_event(TRACE_TAKE, (uintptr)block, size);
+}
+
+/* A program may free part of a block, or several at once. Keeps what is left of one. */
+static void cut_out(struct ledger_entry *entry, char *start, char *end)
+{
+    struct ledger_entry whole = *entry;
+
+    *entry = live[--live_count];
+    if (whole.start < start && (entry = new_entry()) != NULL) {
+        *entry = whole;
+        entry->size = start - whole.start;
+    }
+    if (whole.start + whole.size > end && (entry = new_entry()) != NULL) {
+        *entry = whole;
+        entry->start = end;
+        entry->size = whole.start + whole.size - end;
+    }
+}
+
+void audit_freed(void *block, uint32 size)
+{
+    for (int32 i = live_count - 1; i >= 0; i--) {
+        bool8 exact = live[i].start == block && live[i].size == size;
+
+        if (exact) {
+            live[i] = live[--live_count];
+            break;
+        }
+        if (overlaps(&live[i], block, size))
+            cut_out(&live[i], block, (char *)block + size);
+    }
+    record(&freed[freed_count++ % RECENT_FREES], block, size);
+    trace_event(TRACE_FREE, (uintptr)block, size);
+}
+
+static bool8 is_guarded(const struct ledger_entry *entry)
+{
+    return stack_guard_of(entry->start + entry->size - sizeof(uint32), entry->size) !=
+           NULL;
+}
+
+bool8 audit_is_stack(void *block, uint32 size)
+{
+    for (int32 i = live_count - 1; i >= 0; i--) {
+        if (overlaps(&live[i], block, size)) {
+            if (is_guarded(&live[i]))
+                return TRUE;
+            if (live[i].start == block && live[i].size >= size)
+                break;
+        }
+    }
+    return FALSE;
+}
+
+void audit_semaphore(sid32 sem)
+{
+    record(&semaphores[sem], NULL, 0);
+}
+
+const struct ledger_entry *ledger_owner(const char *address)
+{
+    for (int32 i = 0; i < live_count; i++) {
+        if (overlaps(&live[i], address, 1))
+            return &live[i];
+    }
+    return NULL;
+}
+
+const struct ledger_entry *ledger_freer(const char *address)
+{
+    for (uint32 age = 1; age <= RECENT_FREES && age <= freed_count; age++) {
+        if (overlaps(&freed[(freed_count - age) % RECENT_FREES], address, 1))
+            return &freed[(freed_count - age) % RECENT_FREES];
+    }
+    return NULL;
+}
+
+bool8 ledger_last_request_failed(void)
+{
+    return request_failed[currpid];
+}
+
+const char *ledger_label(const struct ledger_entry *entry)
+{
+    static char labels[2][240];
+    static uint32 next;
+    char *label = labels[next++ % 2];
+
+    snprintf(label, sizeof labels[0], "%s in %s",
+             label_named_process(entry->pid, entry->name), label_code(entry->call));
+    return label;
+}
+
+void ledger_report_leaks(void)
+{
+    int32 leaks = 0;
+
+    for (int32 i = 0; i < live_count; i++) {
+        if (!is_guarded(&live[i])) { /* a live process's stack is no leak */
+            report_print("vexin: leak: %u bytes at %p, taken by %s\n", live[i].size,
+                         live[i].start, ledger_label(&live[i]));
+            leaks++;
+        }
+    }
+    for (sid32 sem = 0; sem < NSEM; sem++) {
+        if (semtab[sem].sstate == S_USED && semaphores[sem].pid != NULLPROC) {
+            report_print("vexin: leak: semaphore %d, created by %s\n", sem,
+                         ledger_label(&semaphores[sem]));
+            leaks++;
+        }
+    }
+    if (overflowed)
+        report_print("vexin: some blocks went unrecorded, so there may be more leaks: "
+                     "raise LEDGER_BLOCKS with --set\n");
+    else if (leaks == 0)
+        report_print("vexin: no leaks\n");
+}

@@ -1,0 +1,102 @@
+/* The report channel, and the verdict that closes it. */
+#include "kernel/report/report.h"
+
+#include <arch/board.h>
+#include <ctype.h>
+#include <xinu.h>
+
+#include "kernel/audit/audit.h"
+#include "kernel/boot_options.h"
+#include "lib/format.h"
+
+#define LABELS       4
+#define LABEL_LENGTH 120
+
+static bool8 hosted;
+
+void report_start(void)
+{
+    hosted = boot_option("hosted");
+    uart_start(UART_CONSOLE);
+    uart_start(UART_REPORTS);
+}
+
+static void to_reports(void *unused, char c)
+{
+    if (hosted)
+        uart_send(UART_REPORTS, c);
+    else
+        kputc(c);
+}
+
+void report_print(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    format_print(to_reports, NULL, format, arguments);
+    va_end(arguments);
+}
+
+/* No report holds this byte, so the host can tell these lines from the rest. */
+#define FOR_HOST '\1'
+
+void report_to_host(const char *format, ...)
+{
+    va_list arguments;
+
+    if (!hosted)
+        return;
+    to_reports(NULL, FOR_HOST);
+    va_start(arguments, format);
+    format_print(to_reports, NULL, format, arguments);
+    va_end(arguments);
+    to_reports(NULL, '\n');
+}
+
+void report_verdict(enum verdict verdict)
+{
+    if (VEXIN_CHECKED && boot_option("leaks"))
+        ledger_report_leaks();
+    report_to_host("exit %d", verdict);
+    board_halt();
+}
+
+void report_boot_failure(const char *cause)
+{
+    report_print("vexin: panic: cannot boot: %s\n", cause);
+    report_verdict(VERDICT_FAULT);
+}
+
+static char *next_label(void)
+{
+    static char labels[LABELS][LABEL_LENGTH];
+    static uint32 next;
+
+    return labels[next++ % LABELS];
+}
+
+const char *label_named_process(pid32 pid, const char *name)
+{
+    char *label = next_label();
+
+    snprintf(label, LABEL_LENGTH, "process \"%.*s\" (pid %d)", PNMLEN, name, pid);
+    for (char *c = label; *c != '\0'; c++) {
+        if (iscntrl(*c))
+            *c = '?';
+    }
+    return label;
+}
+
+const char *label_process(pid32 pid)
+{
+    return label_named_process(pid, (uint32)pid < NPROC ? proctab[pid].prname : "?");
+}
+
+const char *label_code(uintptr pc)
+{
+    char *label = next_label();
+
+    snprintf(label, LABEL_LENGTH, "%.100s [0x%08x]", unwind_function_name(pc), pc);
+    return label;
+}

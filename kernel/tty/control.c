@@ -1,0 +1,43 @@
+/* control(CONSOLE, ...). <tty.h> lists the functions. */
+#include <xinu.h>
+
+#include "kernel/report/report.h"
+#include "kernel/tty/tty.h"
+
+static struct tty *const tty = &tty_console;
+
+static status send_breaks_to(pid32 pid)
+{
+    if (isbadpid(pid))
+        return SYSERR;
+    report_to_host("ctrl-c"); /* until now, the host took it to mean: end the run */
+    tty->break_to = pid;
+    tty->broken = FALSE;
+    return OK;
+}
+
+devcall ttycontrol(struct dentry *device, int32 function, int32 argument, int32 unused)
+{
+    switch (function) {
+    case TC_NEXTC:
+        return tty_await_line() ? (byte)tty->line[tty->taken] : EOF;
+    case TC_MODER:
+    case TC_MODEC:
+    case TC_MODEK:
+        tty->mode = function;
+        return OK;
+    case TC_ICHARS:
+        tty_receive();
+        return tty->arrived.count + tty->length - tty->taken;
+    case TC_ECHO:
+    case TC_NOECHO:
+        tty->echo = function == TC_ECHO;
+        return OK;
+    case TC_BREAKTO:
+        return send_breaks_to(argument);
+    case TC_BROKEN:
+        return tty->broken;
+    default:
+        return SYSERR;
+    }
+}
