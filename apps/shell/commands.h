@@ -1,0 +1,24 @@
+/* The command table, and what commands share. */
+#pragma once
+
+#include <xinu.h>
+
+#define COMMAND(name, arguments, summary) shellcmd xsh_##name(int nargs, char *args[]);
+#include "apps/shell/commands.def"
+#undef COMMAND
+
+struct command {
+    const char *name, *arguments, *summary;
+    shellcmd (*function)(int nargs, char *args[]);
+};
+
+/* Ends with a NULL name. */
+extern const struct command shell_commands[];
+
+const struct command *shell_find_command(const char *name);
+
+/* Prints how a command is used. Returns SHELL_ERROR. */
+shellcmd shell_usage(const char *name);
+
+/* Whether a whole word is a number, of a base, that fits 32 bits. */
+bool8 shell_parse_number(const char *word, int base, uint32 *value);

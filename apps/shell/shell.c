@@ -1,0 +1,181 @@
+/* The shell: read a line, cut it into words, and run the command as a process. */
+#include <ctype.h>
+
+#include "apps/shell/commands.h"
+
+/* A parsed line. Each command gets its own copy, since the shell goes on to the next.
+ */
+struct line {
+    const struct command *command;
+    bool8 background;
+    int count;
+    int16 starts[SHELL_MAXTOK];
+    char characters[SHELL_BUFLEN]; /* the words, each ending in a NUL */
+};
+
+/* Reads a line without its newline. Returns OK, EOF, or SYSERR if it was too long. */
+static status read_line(did32 device, char *buffer)
+{
+    int length = 0, c;
+
+    while ((c = fgetc(device)) != EOF && c != '\n') {
+        if (length < SHELL_BUFLEN)
+            buffer[length++] = iscntrl(c) && c != '\t' ? '?' : (char)c;
+    }
+    if (c == EOF)
+        putc(device, '\n');
+    if (length == SHELL_BUFLEN)
+        return SYSERR;
+    buffer[length] = '\0';
+    return c == EOF && length == 0 ? EOF : OK;
+}
+
+/* Copies one word, less its quotes. Returns what follows it, or NULL for an open quote.
+ */
+static const char *copy_word(const char *in, char **out)
+{
+    char quote = 0;
+
+    for (; *in != '\0' && (quote != 0 || (!isblank(*in) && *in != '&')); in++) {
+        if (*in == quote)
+            quote = 0;
+        else if (quote == 0 && (*in == '"' || *in == '\''))
+            quote = *in;
+        else
+            *(*out)++ = *in;
+    }
+    *(*out)++ = '\0';
+    return quote == 0 ? in : NULL;
+}
+
+/* Returns what is wrong with the line, or NULL. */
+static const char *split(const char *in, struct line *line)
+{
+    char *out = line->characters;
+
+    line->count = 0;
+    line->background = FALSE;
+    while (*(in += strspn(in, " \t")) != '\0') {
+        if (line->background)
+            return "& must come last";
+        if (*in == '&') {
+            line->background = TRUE;
+            in++;
+            continue;
+        }
+        if (line->count == SHELL_MAXTOK)
+            return "too many words";
+        line->starts[line->count++] = (int16)(out - line->characters);
+        in = copy_word(in, &out);
+        if (in == NULL)
+            return "a quote is not closed";
+    }
+    return NULL;
+}
+
+/* Every command's process starts here. Its copy of the line dies with its stack. */
+static process run_command(const struct line *original, pri16 priority)
+{
+    struct line line = *original;
+    char *args[SHELL_MAXTOK + 1] = {NULL};
+
+    chprio(getpid(), priority); /* the shell may go on now */
+    for (int i = 0; i < line.count; i++)
+        args[i] = &line.characters[line.starts[i]];
+    if ((line.count == 2 && strcmp(&line.characters[line.starts[1]], "--help") == 0) ||
+        (line.count > 1 && line.command->arguments[0] == '\0'))
+        return shell_usage(args[0]);
+    return line.command->function(line.count, args);
+}
+
+/* The command starts at the highest priority, to copy the line before it changes. */
+static pid32 start(const struct line *line, did32 device)
+{
+    int32 own = getprio(getpid());
+    pid32 pid = create(run_command, SHELL_CMDSTK, MAXPRIO, line->command->name, 2, line,
+                       own < INITPRIO ? own : INITPRIO);
+
+    for (int descriptor = 0; descriptor < 3 && pid != SYSERR; descriptor++)
+        proctab[pid].prdesc[descriptor] = (int16)device;
+    return resume(pid) == SYSERR ? SYSERR : pid;
+}
+
+static void kill_with_descendants(pid32 pid)
+{
+    for (pid32 child = 0; child < NPROC; child++) {
+        if (!isbadpid(child) && proctab[child].prparent == pid)
+            kill_with_descendants(child);
+    }
+    kill(pid);
+}
+
+/*
+ * Waits for a command to end, or for Ctrl-C. A message says only that it is worth
+ * looking: a background command's death may have crowded out the one that we want.
+ */
+static void await(pid32 pid, did32 device)
+{
+    while (!isbadpid(pid) && proctab[pid].prparent == getpid()) {
+        if (control(device, TC_BROKEN, 0, 0) == TRUE) {
+            resched_cntl(DEFER_START);
+            kill_with_descendants(pid);
+            resched_cntl(DEFER_STOP);
+            fprintf(device, "^C\n");
+        } else {
+            receive();
+        }
+    }
+}
+
+/* Returns whether the shell should go on. */
+static bool8 run(struct line *line, did32 device)
+{
+    line->command = shell_find_command(line->characters);
+    if (line->command == NULL) {
+        fprintf(device, "%s: command not found; try help\n", line->characters);
+        return TRUE;
+    }
+    /* Leaving must work even when no process can be made. */
+    if (line->command->function == xsh_exit && line->count == 1)
+        return FALSE;
+
+    control(device, TC_BREAKTO, getpid(), 0);
+    pid32 pid = start(line, device);
+
+    if (pid == SYSERR)
+        fprintf(device, "%s: cannot create a process: no free slot, or no memory\n",
+                line->characters);
+    else if (line->background)
+        fprintf(device, "[%d]\n", pid);
+    else
+        await(pid, device);
+    return TRUE;
+}
+
+process shell(did32 device)
+{
+    char buffer[SHELL_BUFLEN];
+    struct line line;
+
+    if (isbaddev(device))
+        return SYSERR;
+    fprintf(device, "Vexin, %s build. Type help for the commands, exit to leave.\n",
+            VEXIN_CHECKED ? "checked" : "fast");
+    for (bool8 staying = TRUE; staying;) {
+        control(device, TC_BREAKTO, NULLPROC, 0); /* Ctrl-C only cancels the line */
+        fprintf(device, "xsh $ ");
+
+        status outcome = read_line(device, buffer);
+
+        if (outcome == EOF)
+            break;
+        const char *problem =
+            outcome == SYSERR ? "line too long" : split(buffer, &line);
+
+        if (problem != NULL)
+            fprintf(device, "xsh: %s\n", problem);
+        else if (line.count > 0)
+            staying = run(&line, device);
+    }
+    return OK;
+}

@@ -1,0 +1,55 @@
+/* memstat: show the free list, and a map of memory in one line. */
+#include <arch/image.h>
+
+#include "apps/shell/commands.h"
+#include "mm/stack_guard.h"
+
+#define MAP_WIDTH 64
+
+/* Marks every cell that a range touches, so that even the smallest block shows. */
+static void mark(char *map, const void *start, const void *limit, char letter)
+{
+    uint32 cell = ((uintptr)maxheap + 1) / MAP_WIDTH;
+
+    if (start < limit)
+        memset(&map[(uintptr)start / cell], letter,
+               ((uintptr)limit - 1) / cell - (uintptr)start / cell + 1);
+}
+
+static void print_map(void)
+{
+    char map[MAP_WIDTH + 1] = "";
+    const char *used = minheap;
+
+    memset(map, '.', MAP_WIDTH);
+    for (const struct memblk *block = memlist.mnext; block != NULL;
+         block = block->mnext) {
+        mark(map, used, block, 'H');
+        used = (const char *)block + block->mlength;
+    }
+    mark(map, used, (char *)maxheap + 1, 'H');
+    for (pid32 pid = NULLPROC + 1; pid < NPROC; pid++) {
+        char *base = proctab[pid].prstkbase;
+
+        if (!isbadpid(pid))
+            mark(map, stack_lowest(base, proctab[pid].prstklen), base, 'S');
+    }
+    mark(map, image_start, image_end, 'K');
+    printf("[%s]\n K kernel, H heap, S stacks, . free\n", map);
+}
+
+shellcmd xsh_memstat(int nargs, char *args[])
+{
+    intmask mask = disable(); /* the list must hold still */
+
+    printf("%u bytes of memory: %u of kernel image, %u of heap, %u free\n",
+           (uintptr)maxheap + 1, image_end - image_start,
+           (char *)maxheap + 1 - (char *)minheap, memlist.mlength);
+    printf("Free list:\n  Address        Length\n");
+    for (const struct memblk *block = memlist.mnext; block != NULL;
+         block = block->mnext)
+        printf("  %p %10u\n", block, block->mlength);
+    print_map();
+    restore(mask);
+    return SHELL_OK;
+}
