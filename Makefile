@@ -1,0 +1,65 @@
+# The compiling is done by `vexin build`, which runs in parallel and judges by content,
+# so that make and `vexin run` share one set of flags and one cache of objects.
+
+PREFIX ?= /usr/local
+VERSION := $(shell cat VERSION)
+
+# make run APP=file.c FAST=1 SET="NPROC=20 QUANTUM=10" ARGS="--mem 16M"
+quote = '$(subst ','\'',$1)'
+APP_WORDS = $(if $(APP),$(if $(shell test -f $(call quote,$(APP)) && echo one),$(call quote,$(APP)),$(APP)))
+BUILD = $(APP_WORDS) $(if $(FAST),--fast) $(addprefix --set ,$(SET))
+VEXIN = tools/vexin
+SETUP = tools/setup.sh
+PYTEST = "$$($(SETUP) --python pytest)" -m pytest \
+	$$($(SETUP) --python pytest xdist >/dev/null && printf %s "-n auto --dist loadgroup")
+
+.PHONY: all run debug test test-long lint bench install uninstall dist clean help FORCE
+
+all: build/xinu.elf ## build build/xinu.elf, which boots in plain QEMU
+
+build/xinu.elf: FORCE
+	@$(SETUP) run
+	@$(VEXIN) build --verbose --output $@ $(BUILD)
+
+run: ## boot the shell, or APP=file.c
+	@$(SETUP) run
+	@$(VEXIN) run $(BUILD) $(ARGS)
+
+debug: ## the same under gdb, stopped at main
+	@$(SETUP) run
+	@$(VEXIN) debug $(BUILD) $(ARGS)
+
+test: ## run the tests
+	@$(SETUP) run test
+	@$(PYTEST) -m "not long" $(ARGS)
+
+test-long: ## run the slow tests: sweeps, many seeds, a browser
+	@$(SETUP) run test long bench
+	@$(PYTEST) -m long $(ARGS)
+
+lint: ## check formatting, warnings, types and the order of the levels
+	@$(SETUP) run lint
+	@python3 tests/lint.py $(ARGS)
+
+bench: ## measure the kernel in guest instructions, and the tools in seconds
+	@$(SETUP) run test bench
+	@python3 tests/bench/bench.py $(ARGS)
+
+compile_commands.json: FORCE ## describe the build to an editor
+	@$(SETUP) run
+	@$(VEXIN) build --compile-commands $@ $(BUILD)
+
+install: ## install under PREFIX (and DESTDIR)
+	@tools/install.sh install $(call quote,$(DESTDIR)$(PREFIX))
+
+uninstall: ## undo that
+	@tools/install.sh uninstall $(call quote,$(DESTDIR)$(PREFIX))
+
+dist: ## pack the sources as build/vexin-VERSION.tar.gz
+	@tools/install.sh dist build/vexin-$(VERSION).tar.gz
+
+clean: ## delete all that was built
+	rm -rf build compile_commands.json
+
+help: ## list these targets
+	@sed -n 's/^\([a-z_.-]*\):.*## /\1:/p' Makefile | awk -F: '{ t = $$1; sub(/^[^:]*:/, ""); printf "  %-22s %s\n", t, $$0 }'

@@ -1,0 +1,1 @@
+"""The host side of Vexin: building programs, and running them under QEMU."""

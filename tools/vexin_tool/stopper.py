@@ -1,0 +1,55 @@
+"""Making a board that will not stop say where it is.
+
+Interrupts may be disabled, so the kernel cannot be asked. Instead gdb moves the
+processor to stop_entry (arch/arm/trap_entry.S), as an interrupt that cannot be masked.
+"""
+
+import subprocess
+
+from . import toolchain
+from .board import GDB_SOCKET, Board
+
+_IRQ_MASKED = 0x80
+_FIQ_MODE = 0xD1
+_TICKS = "(clktime * 1000 + count1000)"
+
+# One glance might fall inside a system call. If the clock moves between two glances,
+# interrupts are enabled in the sense that matters.
+_SCRIPT = f"""
+target remote {GDB_SOCKET}
+set $ticks = {_TICKS}
+detach
+shell sleep 0.1
+target remote {GDB_SOCKET}
+set $steps = 0
+while ($cpsr & 0x1F) == 0x12 && $steps++ < 20
+  stepi
+end
+set $old_pc = (unsigned) $pc
+set $old_cpsr = (unsigned) $cpsr
+if $ticks != {_TICKS}
+  set $old_cpsr &= ~{_IRQ_MASKED}
+end
+set $cpsr = {_FIQ_MODE}
+set $pc = stop_entry
+set $r8 = $old_pc
+set $r9 = $old_cpsr
+detach
+"""
+
+
+def request_report(board: Board) -> "subprocess.Popen[bytes] | None":
+    """Start a gdb that does it. None if there is no gdb."""
+    gdb = toolchain.locate(toolchain.GDB)
+    if gdb is None:
+        return None
+    (board.work / "stop.gdb").write_text(_SCRIPT)
+    return subprocess.Popen(
+        toolchain.tied_to_us(
+            [gdb, "-nx", "-batch", "-x", "stop.gdb", str(board.image.absolute())]
+        ),
+        cwd=board.work,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
