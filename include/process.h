@@ -17,7 +17,7 @@
 #define STACKMAGIC 0x0A0AAAA9 /* the highest word of every stack */
 
 struct procent {
-    uint16 prstate;
+    byte prstate;
     pri16 prprio;
     char *prstkptr;   /* the saved frame, while the process is not running */
     char *prstkbase;  /* the stack's highest word */

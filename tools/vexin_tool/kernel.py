@@ -15,6 +15,7 @@ from . import compiler, paths, settings, store, toolchain
 KERNEL_FOLDERS = ("lib", "arch/arm", "mm", "proc", "kernel", "config")
 APP_FOLDERS = ("apps/shell", "apps/examples")
 DEFAULT_MAIN = "apps/main.c"
+FAST_CORE = "kernel/fast_core.c"  # in the fast build, replaces the files it includes
 LINKER_SCRIPT = "arch/arm/xinu.ld"
 
 # The checks run inside every system call, and nobody needs to step through them.
@@ -24,6 +25,11 @@ _ALWAYS_OPTIMISED = (
     "arch/arm/frame_check.c",
     "arch/arm/unwind.c",
 )
+
+# Each of these saves a few instructions in `make bench`.
+_FAST_CORE_FLAGS = (
+    "-fno-tree-forwprop -fno-schedule-insns --param=logical-op-non-short-circuit=0"
+).split()
 
 _INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)', re.MULTILINE)
 
@@ -79,6 +85,8 @@ class Kernel:
         flags = self.compiler.kernel_flags(self.configuration.fast)
         if source.startswith(_ALWAYS_OPTIMISED):
             flags.append("-O2")
+        if source == FAST_CORE:
+            flags += _FAST_CORE_FLAGS
         if source.startswith("apps/examples/"):
             flags.append(f"-Dmain=example_{Path(source).stem}")
         return [*flags, *self.configuration.extra_flags]
@@ -150,7 +158,9 @@ class Kernel:
         )
 
     def kernel_archive(self) -> Path:
-        return self.archive("kernel.a", sources_in(self.root, KERNEL_FOLDERS))
+        sources = sources_in(self.root, KERNEL_FOLDERS)
+        replaced = self._scan(FAST_CORE)[1] if self.configuration.fast else [FAST_CORE]
+        return self.archive("kernel.a", [s for s in sources if s not in replaced])
 
     def apps_archive(self) -> Path:
         return self.archive("apps.a", sources_in(self.root, APP_FOLDERS))
