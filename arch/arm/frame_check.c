@@ -1,48 +1,40 @@
-/* Judging a saved frame before ctxsw trusts it. */
-#include <arch/frame.h>
-#include <arch/image.h>
-#include <arch/mmu.h>
-#include <arch/psr.h>
+/* Explaining a frame, and replacing one that cannot work. */
+#include <arch/frame_check.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "arch/arm/trap_registers.h"
 
-static const char *describe(const char *format, const void *frame_or_word)
+static const char *describe(const char *what, uintptr value, const char *why)
 {
     static char description[160];
 
-    snprintf(description, sizeof description, format, frame_or_word);
+    snprintf(description, sizeof description, "%s is 0x%08x: %s", what, value, why);
     return description;
 }
 
-const char *frame_defect(const void *frame, const void *lowest, const void *base)
+const char *frame_describe(const void *prstkptr, enum frame_defect defect)
 {
-    const struct switch_frame *saved = frame;
+    const struct switch_frame *frame = prstkptr;
 
-    if (frame < lowest || (uintptr)frame > (uintptr)base - sizeof *saved ||
-        !mmu_is_ram(frame))
-        return describe("its stack pointer, prstkptr, is %p: out of range for a frame "
-                        "on its stack",
-                        frame);
-    if ((uintptr)(saved + 1) % STACK_ALIGNMENT != 0)
-        return describe(
-            "its stack pointer, prstkptr, is %p: misaligned, for sp must be "
-            "a multiple of 8 once the 15 words are popped",
-            frame);
-    if ((saved->cpsr & (PSR_MODE | PSR_THUMB)) != PSR_SUPERVISOR)
-        return describe(
-            "word 0, the CPSR, is %p: the wrong mode; a process starts with "
-            "0x00000053",
-            (void *)saved->cpsr);
-    if (!image_is_code(saved->pc))
-        return describe("word 14, the function's address (pc), is %p: outside the code",
-                        (void *)saved->pc);
-    if (!image_is_code(saved->lr))
-        return describe("word 1, the return address (lr), is %p: outside the code; it "
-                        "should be INITRET",
-                        (void *)saved->lr);
-    return NULL;
+    switch (defect) {
+    case FRAME_OUT_OF_RANGE:
+        return describe("its stack pointer, prstkptr,", (uintptr)frame,
+                        "out of range for a frame on its stack");
+    case FRAME_MISALIGNED:
+        return describe("its stack pointer, prstkptr,", (uintptr)frame,
+                        "misaligned, for sp must be a multiple of 8 once the 15 words "
+                        "are popped");
+    case FRAME_WRONG_MODE:
+        return describe("word 0, the CPSR,", frame->cpsr,
+                        "the wrong mode; a process starts with 0x00000053");
+    case FRAME_BAD_FUNCTION:
+        return describe("word 14, the function's address (pc),", frame->pc,
+                        "outside the code");
+    default:
+        return describe("word 1, the return address (lr),", frame->lr,
+                        "outside the code; it should be INITRET");
+    }
 }
 
 void *last_frame_build(void (*function)(void))

@@ -1,6 +1,5 @@
 /* The last look at a process's frame before ctxsw loads it. */
-#include <arch/frame.h>
-#include <arch/mmu.h>
+#include <arch/frame_check.h>
 #include <vexin/hooks.h>
 #include <xinu.h>
 
@@ -8,14 +7,15 @@
 #include "mm/stack_guard.h"
 
 /* The switch is under way and must finish, so the process runs, but only to die. */
-static void condemn(pid32 pid, const char *defect)
+__attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defect)
 {
     static char cause[200];
     struct procent *entry = &proctab[pid];
     bool8 fatal = pid == NULLPROC || !mmu_is_ram(entry->prstkbase) ||
                   (uintptr)entry->prstkbase % sizeof(uint32) != 0;
 
-    snprintf(cause, sizeof cause, "its frame cannot work: %s", defect);
+    snprintf(cause, sizeof cause, "its frame cannot work: %s",
+             frame_describe(entry->prstkptr, defect));
     fault_report(
         pid,
         (struct mistake){cause,
@@ -32,10 +32,10 @@ static void condemn(pid32 pid, const char *defect)
 void audit_frame(pid32 pid)
 {
     const struct procent *entry = &proctab[pid];
-    const char *defect =
-        frame_defect(entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),
-                     entry->prstkbase);
+    enum frame_defect defect =
+        frame_judge(entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),
+                    entry->prstkbase);
 
-    if (defect != NULL)
+    if (defect != FRAME_SOUND)
         condemn(pid, defect);
 }

@@ -37,14 +37,5 @@ _Static_assert(offsetof(struct switch_frame, pc) == 56, "and the pc last");
 struct switch_frame *first_frame_build(void *base, void *function, void *on_return,
                                        uint32 nargs, va_list arguments);
 
-/*
- * Says what is wrong with a frame that should lie between two addresses, or returns
- * NULL if ctxsw can load it.
- */
-const char *frame_defect(const void *frame, const void *lowest, const void *base);
-
-/* A frame, on the trap stack, that runs function with interrupts disabled. */
-void *last_frame_build(void (*function)(void));
-
 /* What the word at an index in a frame is for: "cpsr", "r4" and so on. */
 const char *frame_word_name(uint32 index);
