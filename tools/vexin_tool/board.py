@@ -12,6 +12,7 @@ from . import toolchain
 BOOT_BLOCK = 0x1000  # BOARD_BOOT_BLOCK in arch/board.h
 BOOT_INPUT_LIMIT = 0xE000  # leaves room in that block for the options
 GDB_SOCKET = "gdb.sock"  # in the work folder
+_CARD = "card.img"  # likewise
 
 # One instruction is 8 ns, and idle time is skipped.
 COUNTED = "shift=3,sleep=off"
@@ -32,6 +33,9 @@ class Board:
     early_input: bytes = b""  # console input that is there from the first instruction
     qemu_arguments: tuple[str, ...] = ()  # a further -serial is the third UART
     symbol_files: tuple[Path, ...] = ()  # for code that the image's symbols lack
+    card: int = 0  # bytes on a blank SD card, a power of two; 0 for no card
+    wrapper: tuple[str, ...] = ()  # a command that QEMU runs under, such as a sandbox
+    descriptors: tuple[int, ...] = ()  # further ones for QEMU to inherit
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,8 @@ def _command(board: Board, uarts: list[int]) -> list[str]:
     for descriptor in uarts:
         command += ["-chardev", f"socket,id=uart{descriptor},fd={descriptor}"]
         command += ["-serial", f"chardev:uart{descriptor}"]
+    if board.card:
+        command += ["-drive", f"if=sd,format=raw,cache=unsafe,file={_CARD}"]
     if board.icount:
         command += ["-icount", board.icount, "-rtc", "base=2000-01-01,clock=vm"]
     return command + list(board.qemu_arguments)
@@ -70,6 +76,9 @@ def _command(board: Board, uarts: list[int]) -> list[str]:
 def boot(board: Board) -> Iterator[Machine]:
     """Start QEMU, and end it when the block is left, however that happens."""
     (board.work / "boot.bin").write_bytes(_boot_block(board))
+    if board.card:
+        with (board.work / _CARD).open("wb") as card:
+            card.truncate(board.card)  # sparse: it costs only what is written
     log = board.work / "qemu.log"
     console, their_console = socket.socketpair()
     reports, their_reports = socket.socketpair()
@@ -77,12 +86,12 @@ def boot(board: Board) -> Iterator[Machine]:
         with their_console, their_reports, log.open("wb") as log_file:
             uarts = [their_console.fileno(), their_reports.fileno()]
             process = subprocess.Popen(
-                toolchain.tied_to_us(_command(board, uarts)),
+                toolchain.tied_to_us([*board.wrapper, *_command(board, uarts)]),
                 cwd=board.work,
                 stdin=subprocess.DEVNULL,
                 stdout=log_file,
                 stderr=log_file,
-                pass_fds=uarts,
+                pass_fds=[*uarts, *board.descriptors],
                 start_new_session=True,  # the terminal's Ctrl-C is not for QEMU
             )
         try:

@@ -57,7 +57,7 @@ def _readable_by_gcc(source: Path, work: Path) -> Path:
     return copy_of(source)
 
 
-def _clashes(output: str, root: Path) -> dict[str, str]:
+def clashes_in(output: str, root: Path) -> dict[str, str]:
     """The names that a program declares differently from us, with our header."""
     found = {}
     for match in _CLASH.finditer(output):
@@ -68,7 +68,7 @@ def _clashes(output: str, root: Path) -> dict[str, str]:
     return found
 
 
-def _prelude(clashes: dict[str, str]) -> str:
+def prelude_for(clashes: dict[str, str]) -> str:
     """Reads our headers with those names put aside, which leaves them free."""
     return "".join(
         [f"#define {name} vexin_{name}\n" for name in clashes]
@@ -90,11 +90,11 @@ def compile_file(flags: Sequence[str], root: Path, source: Path, output: Path) -
     try:
         return toolchain.call(command, failure)
     except BuildError as error:
-        clashes = _clashes(error.output, root)
+        clashes = clashes_in(error.output, root)
         if not clashes:
             raise
     prelude = output.with_suffix(".h")
-    prelude.write_text(_prelude(clashes))
+    prelude.write_text(prelude_for(clashes))
     return toolchain.call([*command, "-include", str(prelude)], failure)
 
 
