@@ -17,9 +17,20 @@ PYTEST = "$$($(SETUP) --python pytest)" -m pytest \
 
 all: build/xinu.elf ## build build/xinu.elf, which boots in plain QEMU
 
+# Folders are listed too, so that deleting a file counts as a change.
+SOURCES := $(shell find lib arch mm proc kernel config include apps $(wildcard user) \
+	! -name '.*' ! -name '*[ \#~:%]*') $(wildcard tools/vexin_tool/*.py)
+
+# build/options records how the image was built. Other options make it out of date.
+ifneq ($(APP)$(strip $(BUILD)),$(shell cat build/options 2>/dev/null))
 build/xinu.elf: FORCE
+endif
+
+build/xinu.elf: $(SOURCES)
 	@$(SETUP) run
+	@rm -f build/options $@
 	@$(VEXIN) build --verbose --output $@ $(BUILD)
+	@echo $(call quote,$(strip $(BUILD))) >build/options
 
 run: ## boot the shell, or APP=file.c
 	@$(SETUP) run

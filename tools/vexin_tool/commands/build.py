@@ -4,12 +4,18 @@ Boot it with: qemu-system-arm -M versatilepb -nographic -kernel IMAGE
 """
 
 import argparse
+import json
+import re
 import shutil
 import tempfile
 from pathlib import Path
 
 from .. import options, program
 from ..errors import COMPLETED
+from ..kernel import KERNEL_FOLDERS, Kernel, sources_in
+
+# Editors parse with clang, which rejects some of gcc's code-generation flags.
+_GCC_ONLY = re.compile(r"-f(?!freestanding)|-mapcs|-mpoke|--param|-Wstack-usage")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +31,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-v", "--verbose", action="store_true", help="name each file that is compiled"
     )
+    parser.add_argument(
+        "--compile-commands",
+        type=Path,
+        metavar="FILE",
+        help="write a compile_commands.json for editors, and build nothing",
+    )
+
+
+def _compile_commands(kernel: Kernel, files: list[Path]) -> str:
+    sources = sources_in(kernel.root, (*KERNEL_FOLDERS, "apps"))
+    flags = {kernel.root / source: kernel.flags(source) for source in sources}
+    for file in files:
+        flags[file.absolute()] = kernel.compiler.program_flags(
+            kernel.configuration.fast
+        )
+    entries = [
+        {
+            "directory": str(kernel.root),
+            "file": str(path),
+            "arguments": [
+                kernel.compiler.gcc,
+                *(word for word in words if not _GCC_ONLY.match(word)),
+                *kernel.include_flags(),
+                *("-c", str(path)),
+            ],
+        }
+        for path, words in flags.items()
+    ]
+    return json.dumps(entries, indent=1) + "\n"
 
 
 def main(args: argparse.Namespace) -> int:
+    if args.compile_commands:
+        described = _compile_commands(options.kernel_of(args), args.files)
+        args.compile_commands.write_text(described)
+        return COMPLETED
     args.output.parent.mkdir(parents=True, exist_ok=True)
     with options.work_folder() as work:
         image = program.build_image(

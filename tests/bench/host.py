@@ -1,0 +1,66 @@
+"""What the tools take on this machine, in seconds: the median of five runs."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+VEXIN = [sys.executable, ROOT / "tools/vexin"]
+SLEEPER = """#include <xinu.h>
+#include <arch/board.h>
+void main(void) {
+    sleepms(1);
+    uint32 start = board_counter();
+    sleep(10);
+    kprintf("%u\\n", (board_counter() - start) / (BOARD_COUNTER_HZ / 1000000));
+}
+"""
+
+
+def timed(label, command, before):
+    times = []
+    for attempt in range(5):
+        environment = {**os.environ, **(before(attempt) or {})}
+        start = time.perf_counter()
+        done = subprocess.run(
+            command,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+        )
+        times.append(time.perf_counter() - start)
+    print(f"{statistics.median(times):6.2f} s  {label}")
+    return done.stdout.decode()
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        source = work / "prog.c"
+
+        def empty_cache(attempt):
+            return {"VEXIN_CACHE": str(work / f"cache-{attempt}")}
+
+        def saving(content):
+            def save(attempt):
+                source.write_text(f"{content}int edit = {attempt};\n")
+                return empty_cache(0)
+
+            return save
+
+        timed("a clean build", [*VEXIN, "build", "-o", work / "xinu.elf"], empty_cache)
+        run = [*VEXIN, "run", source]
+        timed(
+            "an edited program built, booted and finished",
+            run,
+            saving("void main() {}"),
+        )
+        output = timed("the same, for a program that sleeps 10 s", run, saving(SLEEPER))
+        print(
+            f"          which was {int(output.split()[0]) / 1e6:.6f} s on the board's counter"
+        )

@@ -1,0 +1,60 @@
+#!/bin/sh
+# Usage: install.sh install PREFIX | uninstall PREFIX | dist FILE.tar.gz
+#
+# An installation is PREFIX/share/vexin, a copy of the sources that vexin builds from,
+# and a link to the command in PREFIX/bin. Nothing is written there afterwards.
+set -eu
+action=$1
+case "$2" in
+/*) target=$2 ;;
+"~/"*) target=$HOME/${2#"~/"} ;;
+*) target=$PWD/$2 ;;
+esac
+cd "$(dirname "$0")/.."
+
+product="README.md VERSION apps arch config docs include kernel labs lib mm proc tools user"
+project="Makefile setup.cfg tests .ci .clang-format .clang-tidy .gitignore"
+
+copy() {
+    into=$1
+    shift
+    mkdir -p "$into"
+    cp -R "$@" "$into"
+    find "$into" \( -name __pycache__ -o -name '*~' -o -name '.*.swp' \) -prune \
+        -exec rm -rf {} +
+    chmod -R u+w,go-w,a+rX "$into"
+}
+
+uninstall() {
+    if [ -e "$target/share/vexin" ] && [ ! -e "$target/share/vexin/tools/vexin" ]; then
+        echo "vexin: $target/share/vexin is not an installation of Vexin; left alone" >&2
+        exit 2
+    fi
+    rm -rf "$target/share/vexin" "$target/bin/vexin"
+}
+
+umask 022
+case "$action" in
+install)
+    uninstall # a file that only an older version had must not be built into this one
+    # shellcheck disable=SC2086
+    copy "$target/share/vexin" $product
+    python3 -m compileall -q "$target/share/vexin/tools" >/dev/null 2>&1 || true
+    mkdir -p "$target/bin"
+    ln -s ../share/vexin/tools/vexin "$target/bin/vexin"
+    echo "installed $target/bin/vexin"
+    ;;
+uninstall)
+    uninstall
+    ;;
+dist)
+    name=$(basename "$target" .tar.gz)
+    stage=$(mktemp -d)
+    trap 'rm -rf "$stage"' EXIT
+    # shellcheck disable=SC2086
+    copy "$stage/$name" $product $project
+    mkdir -p "$(dirname "$target")"
+    tar -czf "$target" -C "$stage" "$name"
+    echo "wrote $target"
+    ;;
+esac
