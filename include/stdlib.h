@@ -1,9 +1,15 @@
-/* Conversions, random numbers and sorting. */
+/* Allocation, conversions, random numbers and sorting. */
 #pragma once
 
 #include <kernel.h>
 
 #define RAND_MAX 32767
+
+/* As in standard C, so failure is NULL, not SYSERR. Any process may call them. */
+void *malloc(size_t size);
+void *calloc(size_t count, size_t size);
+void *realloc(void *block, size_t size);
+void free(void *block);
 
 int atoi(const char *string);
 long atol(const char *string);
