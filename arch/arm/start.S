@@ -23,6 +23,13 @@ function reset_entry
     bl      kernel_start
 end_function reset_entry
 
+/* Never runs. The gdb extension makes it userret's caller, to end a backtrace. */
+function no_caller
+    .cfi_undefined lr
+    udf     #0
+    udf     #0
+end_function no_caller
+
     .section .null_stack, "aw", %nobits
     .global image_null_stack, image_null_stack_end
     .align 3

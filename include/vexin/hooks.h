@@ -43,16 +43,19 @@ void audit_frame(pid32 pid);
 
 /* What a timeline shows. The comments name the two values of each event. */
 enum trace_kind {
-    TRACE_CREATE,  /* new process, its priority */
-    TRACE_KILL,    /* victim, 0 */
-    TRACE_SWITCH,  /* outgoing process, incoming process */
-    TRACE_READY,   /* process, 0 */
-    TRACE_SUSPEND, /* process, 0 */
-    TRACE_WAIT,    /* semaphore, its new count */
-    TRACE_SIGNAL,  /* semaphore, its new count */
-    TRACE_SEND,    /* receiver, message */
-    TRACE_TAKE,    /* lowest address, size */
-    TRACE_FREE,    /* lowest address, size */
+    TRACE_CREATE,   /* new process, its priority */
+    TRACE_KILL,     /* victim, 0 */
+    TRACE_SWITCH,   /* outgoing process, incoming process */
+    TRACE_READY,    /* process, 0 */
+    TRACE_SUSPEND,  /* process, 0 */
+    TRACE_WAIT,     /* semaphore, its new count */
+    TRACE_SIGNAL,   /* semaphore, its new count */
+    TRACE_SEND,     /* receiver, message */
+    TRACE_TAKE,     /* lowest address, size */
+    TRACE_FREE,     /* lowest address, size */
+    TRACE_PRIORITY, /* process, its new priority */
+    TRACE_FAULT,    /* process, 0 */
+    TRACE_END,      /* verdict, 0 */
 };
 
 extern bool8 trace_enabled;

@@ -5,6 +5,7 @@ import os
 import select
 import termios
 from collections.abc import Iterator
+from pathlib import Path
 
 from .board import BOOT_INPUT_LIMIT
 
@@ -22,9 +23,15 @@ def escaped(data: bytes) -> bytes:
 class Input:
     """A terminal, a pipe or a file. With no descriptor, input that has ended."""
 
-    def __init__(self, descriptor: int | None) -> None:
+    def __init__(self, descriptor: int | None, relayed: bool = False) -> None:
+        """A `relayed` pipe carries keys from a terminal that another program holds."""
         self.descriptor = descriptor
-        self.is_terminal = descriptor is not None and os.isatty(descriptor)
+        self.is_terminal = relayed or (descriptor is not None and os.isatty(descriptor))
+
+    @classmethod
+    def from_file(cls, path: Path) -> "Input":
+        with path.open("rb") as file:
+            return cls(os.dup(file.fileno()))
 
     def read(self) -> bytes:
         """The next bytes for the board. At the end, `descriptor` becomes None."""
@@ -56,7 +63,7 @@ class Input:
     def raw(self) -> Iterator[None]:
         """Pass each key on as it is typed; the board does the echo and the editing."""
         terminal = self.descriptor
-        if terminal is None or not self.is_terminal:
+        if terminal is None or not os.isatty(terminal):
             yield
             return
         saved = termios.tcgetattr(terminal)

@@ -5,6 +5,7 @@ import dataclasses
 import re
 import select
 import socket
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +34,20 @@ class Listener:
     plain_newlines: bool = True
 
 
+def _to_stdout(data: bytes) -> None:
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
+
+
+def standard_listener() -> Listener:
+    return Listener(
+        _to_stdout, sys.stderr.write, plain_newlines=not sys.stdout.isatty()
+    )
+
+
 class Session:
+    _LONGEST_WAIT = 3600.0  # seconds that one step may take
+
     def __init__(
         self,
         board: Board,
@@ -74,7 +88,11 @@ class Session:
                 self._step(machine)
             self._show_console(machine)
             self._listener.console(self._held_returns)
+            self._finish(machine)
         return self._stopped_with or self._verdict or COMPLETED
+
+    def _finish(self, machine: Machine) -> None:
+        """A subclass's last chance to talk to QEMU, which is about to be killed."""
 
     def _step(self, machine: Machine) -> None:
         readers = [machine.console.fileno(), machine.reports.fileno()]
@@ -84,9 +102,9 @@ class Session:
         ):
             readers.append(typed)
         writers = [machine.console] if self._to_board else []
-        wait = None
+        wait = self._LONGEST_WAIT
         if self._deadline is not None:
-            wait = min(max(0.0, self._deadline - time.monotonic()), 3600)
+            wait = min(max(0.0, self._deadline - time.monotonic()), wait)
         readable, writable, _ = select.select(readers, writers, [], wait)
 
         if writable:

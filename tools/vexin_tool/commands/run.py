@@ -15,23 +15,35 @@ import argparse
 import dataclasses
 import sys
 
-from .. import launch, options
+from .. import launch, options, seeds
 from ..board import COUNTED
 from ..errors import UserError
 from ..keyboard import Input
-from ..session import Listener, Session
+from ..session import Session, standard_listener
 
 DEFAULT_TIMEOUT = 60.0
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    launch.add_arguments(parser)
+def add_clock_argument(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--clock",
         choices=("real", "counted"),
-        help="counted time repeats exactly and skips idle time "
-        "(default: real on a terminal, otherwise counted)",
+        help=f"counted time repeats exactly and skips idle time (default: {default})",
     )
+
+
+def is_counted(args: argparse.Namespace, by_default: bool) -> bool:
+    if args.seed is not None and args.clock == "real":
+        raise UserError("--seed needs counted time: leave out --clock real")
+    if args.clock:
+        return bool(args.clock == "counted")
+    return args.seed is not None or by_default
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    launch.add_arguments(parser)
+    add_clock_argument(parser, "real on a terminal, otherwise counted")
+    seeds.add_argument(parser)
     parser.add_argument(
         "--timeout",
         type=options.seconds,
@@ -45,30 +57,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _to_stdout(data: bytes) -> None:
-    sys.stdout.buffer.write(data)
-    sys.stdout.buffer.flush()
-
-
-def standard_listener() -> Listener:
-    return Listener(
-        _to_stdout, sys.stderr.write, plain_newlines=not sys.stdout.isatty()
-    )
-
-
 def main(args: argparse.Namespace) -> int:
     if args.leaks and args.fast:
         raise UserError("--leaks needs the checked build: leave out --fast")
     source = Input(sys.stdin.fileno() if sys.stdin else None)
     on_terminal = source.is_terminal and sys.stdout.isatty()
-    clock = args.clock or ("real" if on_terminal else "counted")
+    counted = is_counted(args, not on_terminal)
     timeout = args.timeout or (None if on_terminal else DEFAULT_TIMEOUT)
 
     with options.work_folder() as work:
-        board = launch.prepare(args, work)
+        board = seeds.seeded(launch.prepare(args, work), args.seed)
         board = dataclasses.replace(
             board,
-            icount=COUNTED if clock == "counted" else None,
+            icount=COUNTED if counted else None,
             options={**board.options, "leaks": int(args.leaks)},
         )
         return Session(board, standard_listener(), source, timeout).run()

@@ -1,0 +1,26 @@
+"""The gdb extension: backtraces, stops at faults, and the `xinu` commands."""
+
+import functools
+
+import gdb
+
+from . import commands, stops, unwind
+
+_SETTINGS = (
+    # Otherwise gdb takes the board for Linux, and steps by planting breakpoints, which
+    # lets interrupts in. QEMU's own single step holds them back.
+    "osabi none",
+    "backtrace past-main on",  # main is a process like any other
+    "trust-readonly-sections on",  # code can be read before it is mapped
+    "remote query-attached-packet off",  # leaving gdb ends the board
+    "max-value-size unlimited",  # `print proctab`, however large NPROC is
+)
+
+
+@functools.cache
+def install() -> None:
+    for setting in _SETTINGS:
+        gdb.execute(f"set {setting}")
+    unwind.install()
+    stops.install()
+    commands.install()

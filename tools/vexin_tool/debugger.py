@@ -1,0 +1,133 @@
+"""Running QEMU and gdb side by side. The extension itself is in tools/gdb."""
+
+import contextlib
+import dataclasses
+import os
+import signal
+import subprocess
+import sys
+import termios
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from . import paths, toolchain
+from .board import GDB_SOCKET, Board, Machine
+from .errors import COMPLETED, UserError
+from .keyboard import Input
+from .session import Listener, Session
+
+SETUP = "setup.gdb"  # in the work folder: symbols and the extension
+ATTACH = "attach.gdb"  # that, and then connecting
+_KEYS = "keys"
+_READING = "reading"
+_SECONDS_FOR_GDB = 2
+_SECONDS_TO_END = 10
+
+
+def _quoted(path: Path) -> str:
+    """For gdb's `file` and `add-symbol-file`."""
+    return '"' + str(path.absolute()).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def write_scripts(board: Board, opening: str) -> Path:
+    """`opening` is Python, for gdb to run once it has connected to the board."""
+    setup = [
+        f"file {_quoted(board.image)}",
+        f"source {paths.ROOT / 'tools/gdb/load.py'}",
+        *(
+            f"python gdb.execute({f'add-symbol-file {_quoted(path)}'!r}, False, True)"
+            for path in board.symbol_files
+        ),
+    ]
+    attach = [
+        f"source {board.work / SETUP}",
+        "python from xinu_gdb import attach, keys, replay",
+        f"python attach.connect({str(board.work / GDB_SOCKET)!r})",
+        f"python {opening}",
+    ]
+    for name, lines in ((SETUP, setup), (ATTACH, attach)):
+        (board.work / name).write_bytes(os.fsencode("\n".join([*lines, ""])))
+    return board.work / ATTACH
+
+
+def gdb_command(script: Path, arguments: Sequence[str]) -> list[str]:
+    gdb = toolchain.require(toolchain.GDB)
+    return [os.path.basename(gdb), "-q", "-x", str(script), *arguments]
+
+
+def relayed_keyboard(work: Path) -> tuple[Input, str]:
+    """Input that gdb passes on from its terminal, and the Python that makes it."""
+    os.mkfifo(work / _KEYS)
+    source = Input(os.open(work / _KEYS, os.O_RDWR), relayed=True)
+    return source, f"keys.Relay({str(work / _KEYS)!r}, {str(work / _READING)!r})"
+
+
+class DebugSession(Session):
+    """A board that waits at its first instruction. gdb has its only debug socket."""
+
+    _LONGEST_WAIT = 0.05
+
+    def __init__(
+        self,
+        board: Board,
+        listener: Listener,
+        source: Input,
+        gdb: "subprocess.Popen[bytes] | None" = None,
+    ) -> None:
+        arguments = (*board.qemu_arguments, "-S")
+        super().__init__(
+            dataclasses.replace(board, qemu_arguments=arguments), listener, source
+        )
+        self._gdb = gdb
+
+    def _step(self, machine: Machine) -> None:
+        gdb_has_ended = self._gdb is not None and self._gdb.poll() is not None
+        super()._step(machine)
+        if gdb_has_ended and self._verdict is None:
+            self._verdict = self._stopped_with = COMPLETED
+
+    def _take_message(self, message: str) -> None:
+        if message == "read":
+            (self._board.work / _READING).touch()
+        super()._take_message(message)
+
+    def _stop(self, status: int, reason: str) -> None:
+        self._verdict = self._stopped_with = status
+
+    def _qemu_ended(self, machine: Machine) -> None:
+        if machine.process.wait() != 0:
+            said = machine.log.read_text(errors="replace").strip()
+            raise UserError(f"QEMU could not run the board: {said}")
+        self._verdict = COMPLETED  # gdb's `kill` or `quit`
+
+    def _finish(self, machine: Machine) -> None:
+        """Let gdb end a halted board itself, and not find its connection broken."""
+        if self._stopped_with is None:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                machine.process.wait(_SECONDS_FOR_GDB)
+
+
+def end_gently(process: "subprocess.Popen[bytes]") -> None:
+    process.terminate()
+    try:
+        process.wait(_SECONDS_TO_END)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+@contextlib.contextmanager
+def foreground(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
+    """Give the terminal, and Ctrl-C, to gdb until the block is left."""
+    mode = termios.tcgetattr(0) if os.isatty(0) else None
+    sys.stdout.flush()
+    handler = signal.signal(signal.SIGINT, lambda *_: None)
+    gdb = subprocess.Popen(toolchain.tied_to_us(command))
+    try:
+        yield gdb
+    finally:
+        end_gently(gdb)
+        signal.signal(signal.SIGINT, handler)
+        if mode is not None:
+            with contextlib.suppress(termios.error):
+                termios.tcsetattr(0, termios.TCSANOW, mode)

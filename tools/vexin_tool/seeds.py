@@ -1,0 +1,31 @@
+"""`--seed`: the host's side of kernel/seed.c."""
+
+import argparse
+import dataclasses
+import re
+
+from .board import COUNTED, Board
+
+LAST = 0xFFFFFFFF
+
+
+def number(word: str) -> int:
+    if re.fullmatch(r"[0-9]{1,10}", word) and int(word) <= LAST:
+        return int(word)
+    raise argparse.ArgumentTypeError(f"{word}: give a whole number from 0 to {LAST}")
+
+
+def add_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        type=number,
+        metavar="N",
+        help="move the points of preemption; the same N gives the same run",
+    )
+
+
+def seeded(board: Board, seed: int | None) -> Board:
+    if seed is None:
+        return board
+    options = {**board.options, "seeded": 1, "seed": seed}
+    return dataclasses.replace(board, icount=COUNTED, options=options)
