@@ -29,4 +29,5 @@
 #define STACK_RESERVE                                                                  \
     2048                   /* [1536..4088] stack kept for system calls and interrupts  \
                             */
+#define STACK_MARGIN  1024 /* [0..64K] added to each stack, for larger frames */
 #define LEDGER_BLOCKS 8192 /* [16..100000] live heap blocks whose owner is recorded */

@@ -65,8 +65,8 @@ void ctxsw(void *old_prstkptr, void *new_prstkptr);
 
 struct defer {
     int32 ndefers;    /* open deferrals */
+    int32 in_handler; /* an interrupt handler is running, which defers as well */
     bool8 attempt;    /* resched was called meanwhile */
-    bool8 in_handler; /* one of them belongs to an interrupt handler */
 };
 
 extern struct defer Defer;

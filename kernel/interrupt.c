@@ -35,9 +35,8 @@ status interrupt_attach(int32 irq, interrupt (*handler)(void))
  */
 void interrupt_dispatch(void)
 {
-    defer_start();
     Defer.in_handler = TRUE;
     handlers[1 + irq_pending()]();
     Defer.in_handler = FALSE;
-    defer_stop();
+    resched_if_attempted();
 }

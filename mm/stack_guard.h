@@ -3,6 +3,7 @@
  * build adds to it, so that an overflow faults before it touches a neighbour:
  *
  *      base ->  | the size asked for |
+ *               | STACK_MARGIN       |  unoptimised code has larger frames
  *               | STACK_RESERVE      |  for system calls and interrupts
  *               | slack              |
  *               | guard page         |  unmapped
@@ -13,7 +14,8 @@
 #include <arch/mmu.h>
 #include <memory.h>
 
-#define STACK_OVERHEAD (VEXIN_CHECKED ? STACK_RESERVE + 2 * PAGE_SIZE : 0)
+#define STACK_OVERHEAD                                                                 \
+    (VEXIN_CHECKED ? STACK_MARGIN + STACK_RESERVE + 2 * PAGE_SIZE : 0)
 
 /* What to ask getstk for, to give a process ssize bytes. 0 if that is too large. */
 VEXIN_INLINE uint32 stack_length(uint32 ssize)

@@ -21,7 +21,7 @@ void resched(void)
     pid32 pid = currpid;
     struct procent *old = &proctab[pid];
 
-    if (Defer.ndefers > 0) {
+    if (Defer.ndefers || Defer.in_handler) {
         if (old->prstate != PR_CURR)
             fault_cannot_block();
         Defer.attempt = TRUE;

@@ -15,6 +15,16 @@ VEXIN_INLINE void make_ready(pid32 pid)
     resched();
 }
 
+/* Repeats a resched that was put off. If it must wait longer, resched notes it again.
+ */
+VEXIN_INLINE void resched_if_attempted(void)
+{
+    if (Defer.attempt) {
+        Defer.attempt = FALSE;
+        resched();
+    }
+}
+
 /* Between these two, the running process keeps the processor. They nest. */
 VEXIN_INLINE void defer_start(void)
 {
@@ -23,10 +33,8 @@ VEXIN_INLINE void defer_start(void)
 
 VEXIN_INLINE void defer_stop(void)
 {
-    if (--Defer.ndefers == 0 && Defer.attempt) {
-        Defer.attempt = FALSE;
-        resched();
-    }
+    Defer.ndefers--;
+    resched_if_attempted();
 }
 
 /* Closes every open deferral, for a process that will not live to close its own. */

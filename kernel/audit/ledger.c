@@ -15,6 +15,10 @@ static struct ledger_entry live[LEDGER_BLOCKS];
 static int32 live_count;
 static bool8 overflowed;
 
+/* By a hash of its address, where in live[] a block probably is. It saves a search. */
+#define HINTS (4 * LEDGER_BLOCKS)
+static int32 hints[HINTS];
+
 static struct ledger_entry freed[RECENT_FREES];
 static uint32 freed_count;
 
@@ -40,6 +44,26 @@ static bool8 overlaps(const struct ledger_entry *entry, const char *start, uint3
            (uintptr)(entry->start - start) < size;
 }
 
+static int32 *hint_for(const void *start)
+{
+    return &hints[(uintptr)start / sizeof(struct memblk) % HINTS];
+}
+
+/* The entry of exactly this block, if its hint is right. */
+static struct ledger_entry *hinted(const void *start, uint32 size)
+{
+    int32 i = *hint_for(start);
+
+    return i < live_count && live[i].start == start && live[i].size == size ? &live[i]
+                                                                            : NULL;
+}
+
+static void forget(struct ledger_entry *entry)
+{
+    *entry = live[--live_count];
+    *hint_for(entry->start) = entry - live;
+}
+
 static struct ledger_entry *new_entry(void)
 {
     overflowed |= live_count == LEDGER_BLOCKS;
@@ -54,8 +78,10 @@ void audit_taken(void *block, uint32 size)
 
     struct ledger_entry *entry = new_entry();
 
-    if (entry != NULL)
+    if (entry != NULL) {
         record(entry, block, size);
+        *hint_for(block) = entry - live;
+    }
     trace_event(TRACE_TAKE, (uintptr)block, size);
 }
 
@@ -64,7 +90,7 @@ static void cut_out(struct ledger_entry *entry, char *start, char *end)
 {
     struct ledger_entry whole = *entry;
 
-    *entry = live[--live_count];
+    forget(entry);
     if (whole.start < start && (entry = new_entry()) != NULL) {
         *entry = whole;
         entry->size = start - whole.start;
@@ -78,13 +104,11 @@ static void cut_out(struct ledger_entry *entry, char *start, char *end)
 
 void audit_freed(void *block, uint32 size)
 {
-    for (int32 i = live_count - 1; i >= 0; i--) {
-        bool8 exact = live[i].start == block && live[i].size == size;
+    struct ledger_entry *exact = hinted(block, size);
 
-        if (exact) {
-            live[i] = live[--live_count];
-            break;
-        }
+    if (exact != NULL)
+        forget(exact);
+    for (int32 i = live_count - 1; i >= 0 && exact == NULL; i--) {
         if (overlaps(&live[i], block, size))
             cut_out(&live[i], block, (char *)block + size);
     }
@@ -100,13 +124,13 @@ static bool8 is_guarded(const struct ledger_entry *entry)
 
 bool8 audit_is_stack(void *block, uint32 size)
 {
-    for (int32 i = live_count - 1; i >= 0; i--) {
-        if (overlaps(&live[i], block, size)) {
-            if (is_guarded(&live[i]))
-                return TRUE;
-            if (live[i].start == block && live[i].size >= size)
-                break;
-        }
+    const struct ledger_entry *exact = hinted(block, size);
+
+    if (exact != NULL)
+        return is_guarded(exact);
+    for (int32 i = 0; i < live_count; i++) {
+        if (overlaps(&live[i], block, size) && is_guarded(&live[i]))
+            return TRUE;
     }
     return FALSE;
 }

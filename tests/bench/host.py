@@ -61,6 +61,5 @@ def main():
             saving("void main() {}"),
         )
         output = timed("the same, for a program that sleeps 10 s", run, saving(SLEEPER))
-        print(
-            f"          which was {int(output.split()[0]) / 1e6:.6f} s on the board's counter"
-        )
+        slept = int(output.split()[0]) / 1e6
+        print(f"          which was {slept:.6f} s on the board's counter")

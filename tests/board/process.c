@@ -345,6 +345,26 @@ CASE(the_smallest_stack_can_print_while_it_is_preempted)
     EXPECT_EVENTS("n");
 }
 
+static process print_once(void)
+{
+    char line[40];
+
+    sprintf(line, "%lld", -1LL);
+    return printf("%s", line) == 2 ? note('.') : SYSERR;
+}
+
+CASE(the_smallest_stack_can_print_wherever_it_lies_in_a_page)
+{
+    for (uint32 shift = 8; shift <= 4096; shift += 8) {
+        char *above = getstk(shift);
+
+        events[0] = '\0';
+        resume(create(print_once, 128, HIGH, "small", 0));
+        EXPECT_EVENTS(".");
+        freestk(above, shift);
+    }
+}
+
 CASE(queues_keep_order_and_refuse_what_would_break_them)
 {
     qid16 q = newqueue();
