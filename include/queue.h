@@ -6,7 +6,7 @@
 
 #include <kernel.h>
 
-#define NQENT  (NPROC + 2 * (2 + NSEM + NQUEUES))
+#define NQENT  (NPROC + 2 * (2 + NSEM + SPARE_QUEUES))
 #define EMPTY  (-1)          /* a link that leads nowhere */
 #define MAXKEY 0x7FFFFFFF    /* the key of every head */
 #define MINKEY (-MAXKEY - 1) /* the key of every tail */

@@ -117,6 +117,7 @@ pri16 chprio(pid32 pid, pri16 priority)
     if (!isbadpid(pid) && pid != NULLPROC && priority >= 1) {
         old = proctab[pid].prprio;
         proctab[pid].prprio = priority;
+        trace_event(TRACE_PRIORITY, pid, priority);
         if (proctab[pid].prstate == PR_READY && priority != old)
             queue_insert(queue_unlink(pid), READY_QUEUE, priority);
         if (firstkey(READY_QUEUE) > proctab[currpid].prprio)

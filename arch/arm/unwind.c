@@ -66,7 +66,7 @@ static bool8 return_to(struct unwinder *place, uintptr address)
 {
     place->pc = follows_call(address) ? address - sizeof(uint32) : address;
     place->lr = 0;
-    return image_is_code(address);
+    return follows_call(address) || name_mark(address) == (const uint32 *)address - 1;
 }
 
 struct unwinder unwind_from_frame(const void *prstkptr)

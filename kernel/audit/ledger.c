@@ -6,8 +6,13 @@
 #include <xinu.h>
 
 #include "kernel/audit/audit.h"
+#include "kernel/audit/malloc_blocks.h"
 #include "kernel/report/report.h"
 #include "mm/stack_guard.h"
+
+/* NULL in a program that never calls malloc, which then stays out of the image. */
+#pragma weak malloc_owns
+#pragma weak malloc_report_leaks
 
 #define RECENT_FREES 32
 
@@ -176,10 +181,12 @@ const char *ledger_label(const struct ledger_entry *entry)
 
 void ledger_report_leaks(void)
 {
-    int32 leaks = 0;
+    int32 leaks = malloc_report_leaks != NULL ? malloc_report_leaks() : 0;
 
     for (int32 i = 0; i < live_count; i++) {
-        if (!is_guarded(&live[i])) { /* a live process's stack is no leak */
+        /* A live process's stack is no leak, and nor is malloc's supply. */
+        if (!is_guarded(&live[i]) &&
+            (malloc_owns == NULL || !malloc_owns(live[i].start))) {
             report_print("vexin: leak: %u bytes at %p, taken by %s\n", live[i].size,
                          live[i].start, ledger_label(&live[i]));
             leaks++;

@@ -3,6 +3,7 @@
 
 #include <arch/board.h>
 #include <ctype.h>
+#include <vexin/hooks.h>
 #include <xinu.h>
 
 #include "kernel/audit/audit.h"
@@ -58,6 +59,7 @@ void report_verdict(enum verdict verdict)
 {
     if (VEXIN_CHECKED && boot_option("leaks"))
         ledger_report_leaks();
+    trace_event(TRACE_END, verdict, 0);
     report_to_host("exit %d", verdict);
     board_halt();
 }

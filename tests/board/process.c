@@ -395,7 +395,7 @@ CASE(queues_keep_order_and_refuse_what_would_break_them)
     EXPECT(insert(a, 3, 0), SYSERR);
     EXPECT(insert(-1, q, 0), SYSERR);
     EXPECT(dequeue(NQENT), SYSERR);
-    for (int i = 1; i < NQUEUES; i++)
+    for (int i = 1; i < SPARE_QUEUES; i++)
         EXPECT_TRUE(newqueue() != SYSERR);
     EXPECT(newqueue(), SYSERR);
     kill(a);
