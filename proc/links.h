@@ -38,6 +38,18 @@ VEXIN_INLINE pid32 queue_unlink(pid32 pid)
     return pid;
 }
 
+/* Takes the first process off a queue that is not empty. */
+VEXIN_INLINE pid32 queue_pop(int32 q)
+{
+    pid32 pid = firstid(q);
+    int32 after = queuetab[pid].qnext;
+
+    queuetab[pid].qnext = EMPTY;
+    firstid(q) = after;
+    queuetab[after].qprev = queuehead(q);
+    return pid;
+}
+
 /*
  * Puts a process behind every entry with a key at least as high. Searching from the
  * tail makes a turn among equals cost the same, however many they are. The head's

@@ -39,7 +39,7 @@ void resched(void)
         fault_cannot_block(); /* it is what keeps the ready list from running dry */
     }
 
-    currpid = queue_unlink(firstid(READY_QUEUE));
+    currpid = queue_pop(READY_QUEUE);
     struct procent *new = &proctab[currpid];
 
     new->prstate = PR_CURR;

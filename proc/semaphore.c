@@ -21,7 +21,7 @@ VEXIN_INLINE bool8 is_live(sid32 sem)
 
 VEXIN_INLINE void release_first(sid32 sem)
 {
-    make_ready(queue_unlink(firstid(semtab[sem].squeue)));
+    make_ready(queue_pop(semtab[sem].squeue));
 }
 
 /* Takes one from the count, and blocks if that leaves it negative. */

@@ -48,5 +48,5 @@ void sleepers_tick(void)
 {
     firstkey(SLEEP_QUEUE)--;
     while (nonempty(SLEEP_QUEUE) && firstkey(SLEEP_QUEUE) <= 0)
-        make_ready(queue_unlink(firstid(SLEEP_QUEUE)));
+        make_ready(queue_pop(SLEEP_QUEUE));
 }
