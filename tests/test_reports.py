@@ -167,6 +167,10 @@ def test_what_cannot_be_survived_is_a_panic_that_says_why(case, words, fast):
     assert words in reports
 
 
+def test_an_empty_ready_list_is_a_panic():
+    assert "taken off the ready list" in ending("null_process_is_not_ready", 1)
+
+
 def test_a_backtrace_crosses_an_interrupt():
     functions = re.findall(r"#\d+ (\w+)", ending("handler_faults", 1))
     assert functions[:3] == ["faulty_handler", "interrupt_dispatch", "irq_entry"]

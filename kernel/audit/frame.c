@@ -29,8 +29,22 @@ __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defec
     entry->prstkptr = last_frame_build(INITRET);
 }
 
+/* resched took the ready list's tail for a process. */
+__attribute__((noinline)) static void panic_with_nobody_ready(void)
+{
+    fault_report(
+        NULLPROC,
+        (struct mistake){"the null process blocked, or was taken off the ready list",
+                         "It must always be able to run.", .fatal = TRUE},
+        NULL);
+    report_verdict(VERDICT_FAULT);
+}
+
 void audit_frame(pid32 pid)
 {
+    if ((uint32)pid >= NPROC)
+        panic_with_nobody_ready();
+
     const struct procent *entry = &proctab[pid];
     enum frame_defect defect =
         frame_judge(entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),

@@ -145,6 +145,12 @@ CASE(null_process_blocks)
     sleepms(1);
 }
 
+CASE(null_process_is_not_ready)
+{
+    getitem(NULLPROC);
+    sleepms(1);
+}
+
 CASE(fault_in_the_middle_of_an_update)
 {
     disable();
