@@ -31,6 +31,7 @@ void kernel_start(void)
     interrupts_start();
     for (did32 device = 0; device < NDEVS; device++)
         init(device);
+    seed_start();
     clock_start();
 
     pid32 first = create(main, INITSTK, INITPRIO, "Main process", 0);

@@ -7,6 +7,7 @@ _Noreturn void kernel_start(void);
 void interrupts_start(void);
 void clock_start(void);
 void trace_start(void);
+void seed_start(void);
 
 /* The null process's work, once main exists. */
 _Noreturn void idle(void);

@@ -1,24 +1,95 @@
-/* Events for a timeline. They leave at once, over the third UART, so none is lost. */
+/*
+ * Events for a timeline. They leave at once, over the third UART, so they take no
+ * memory and survive any crash. tools/vexin_tool/timeline/events.py reads them.
+ *
+ * An event is its kind, four bytes of the board's counter, and some numbers. A number
+ * is seven bits to a byte, lowest first, with the top bit set in all but the last.
+ */
 #include <arch/board.h>
 #include <vexin/hooks.h>
 #include <xinu.h>
 
 #include "kernel/boot_options.h"
+#include "kernel/seed.h"
 #include "kernel/start.h"
+
+/* Kinds of our own, beside those of enum trace_kind. */
+#define TRACE_BOOT    0x40 /* minheap, maxheap */
+#define TRACE_SECONDS 0x41 /* clktime, 0: tells how often the counter has wrapped */
 
 bool8 trace_enabled;
 
-void trace_start(void)
+static uint32 limit;  /* events that the host wants */
+static uint32 events; /* and events that there have been */
+static uint32 seconds;
+
+/*
+ * A seeded run does all this work even if no trace is wanted, and sends it nowhere. So
+ * adding --trace moves no instruction, and shows the very same run.
+ */
+static uint32 nowhere;
+static volatile uint32 *outlets[2] = {&nowhere, &nowhere};
+static volatile uint32 *outlet;
+
+VEXIN_INLINE void put_number(uint32 number)
 {
-    trace_enabled = VEXIN_CHECKED && boot_option("trace");
-    if (trace_enabled)
-        uart_start(UART_TRACE);
+    volatile uint32 *to = outlet;
+
+    for (; number > 0x7F; number >>= 7)
+        *to = number | 0x80;
+    *to = number;
+}
+
+VEXIN_INLINE void put_event(uint32 kind, uint32 first, uint32 second)
+{
+    volatile uint32 *to = outlet;
+    uint32 time = board_counter();
+
+    *to = kind;
+    *to = time;
+    *to = time >> 8;
+    *to = time >> 16;
+    *to = time >> 24;
+    put_number(first);
+    put_number(second);
+}
+
+static void put_process(const struct procent *new)
+{
+    uint32 length = 0;
+
+    put_number((uintptr) new->prstkbase + sizeof(uint32) - new->prstklen);
+    put_number(new->prstklen);
+    while (length < PNMLEN && new->prname[length] != '\0')
+        length++;
+    put_number(length);
+    for (uint32 i = 0; i < length; i++)
+        put_number((byte) new->prname[i]);
 }
 
 void trace_record(enum trace_kind kind, uint32 first, uint32 second)
 {
-    const uint32 record[] = {board_counter(), kind, currpid, first, second};
+    outlet = outlets[(events < limit) | (kind == TRACE_END)];
+    if (seconds != clktime)
+        put_event(TRACE_SECONDS, seconds = clktime, 0);
+    put_event(kind, first, kind == TRACE_END ? events : second);
+    events++;
 
-    for (size_t i = 0; i < sizeof record; i++)
-        uart_send(UART_TRACE, record[i / 4] >> i % 4 * 8);
+    if (kind == TRACE_CREATE) {
+        put_process(&proctab[first]);
+    } else if (kind == TRACE_SWITCH) {
+        put_number(proctab[first].prstate);
+        seed_at_switch();
+    }
+}
+
+void trace_start(void)
+{
+    limit = boot_option("trace");
+    trace_enabled = VEXIN_CHECKED && (limit > 0 || boot_option("seeded"));
+    if (trace_enabled && limit > 0) {
+        uart_start(UART_TRACE);
+        outlet = outlets[1] = uart_outlet(UART_TRACE);
+        put_event(TRACE_BOOT, (uintptr)minheap, (uintptr)maxheap);
+    }
 }

@@ -58,7 +58,7 @@ enum trace_kind {
     TRACE_END,      /* verdict, 0 */
 };
 
-extern bool8 trace_enabled;
+extern bool8 trace_enabled; /* by --trace, and by --seed, which watches the switches */
 void trace_record(enum trace_kind kind, uint32 first, uint32 second);
 
 #define trace_event(kind, first, second)                                               \

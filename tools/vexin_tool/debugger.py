@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -11,10 +12,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from . import paths, toolchain
-from .board import GDB_SOCKET, Board, Machine
+from .board import COUNTED, GDB_SOCKET, Board, Machine
 from .errors import COMPLETED, UserError
 from .keyboard import Input
-from .session import Listener, Session
+from .session import Listener, Session, standard_listener
 
 SETUP = "setup.gdb"  # in the work folder: symbols and the extension
 ATTACH = "attach.gdb"  # that, and then connecting
@@ -29,7 +30,7 @@ def _quoted(path: Path) -> str:
     return '"' + str(path.absolute()).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def write_scripts(board: Board, opening: str) -> Path:
+def _write_scripts(board: Board, opening: str) -> Path:
     """`opening` is Python, for gdb to run once it has connected to the board."""
     setup = [
         f"file {_quoted(board.image)}",
@@ -50,19 +51,14 @@ def write_scripts(board: Board, opening: str) -> Path:
     return board.work / ATTACH
 
 
-def gdb_command(script: Path, arguments: Sequence[str]) -> list[str]:
-    gdb = toolchain.require(toolchain.GDB)
-    return [os.path.basename(gdb), "-q", "-x", str(script), *arguments]
-
-
-def relayed_keyboard(work: Path) -> tuple[Input, str]:
+def _relayed_keyboard(work: Path) -> tuple[Input, str]:
     """Input that gdb passes on from its terminal, and the Python that makes it."""
     os.mkfifo(work / _KEYS)
     source = Input(os.open(work / _KEYS, os.O_RDWR), relayed=True)
     return source, f"keys.Relay({str(work / _KEYS)!r}, {str(work / _READING)!r})"
 
 
-class DebugSession(Session):
+class _DebugSession(Session):
     """A board that waits at its first instruction. gdb has its only debug socket."""
 
     _LONGEST_WAIT = 0.05
@@ -117,9 +113,9 @@ def end_gently(process: "subprocess.Popen[bytes]") -> None:
 
 
 @contextlib.contextmanager
-def foreground(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
+def _foreground(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
     """Give the terminal, and Ctrl-C, to gdb until the block is left."""
-    mode = termios.tcgetattr(0) if os.isatty(0) else None
+    mode = termios.tcgetattr(0) if Input(0).is_terminal else None
     sys.stdout.flush()
     handler = signal.signal(signal.SIGINT, lambda *_: None)
     gdb = subprocess.Popen(toolchain.tied_to_us(command))
@@ -131,3 +127,61 @@ def foreground(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
         if mode is not None:
             with contextlib.suppress(termios.error):
                 termios.tcsetattr(0, termios.TCSANOW, mode)
+
+
+def with_live_clock(board: Board) -> Board:
+    """Count instructions, but let idle time be real.
+
+    In counted time QEMU takes each stop for idleness and skips to the next tick, so a
+    few `next` commands would use up a time slice.
+    """
+    return dataclasses.replace(
+        board,
+        icount=COUNTED.replace("sleep=off", "sleep=on"),
+        options={**board.options, "counted": 0},
+    )
+
+
+def debug(
+    board: Board,
+    gdb_arguments: Sequence[str] = (),
+    stop_at: str = "main",
+    source: Input | None = None,
+    wait: bool = False,
+    recorded_instructions: int | None = None,
+) -> int:
+    """Run a board under gdb, stopped at a function, and return gdb's exit status.
+
+    With `wait`, the user starts gdb, and the status is the board's. A board that
+    replays a recording comes with that recording's length, and is opened at its end.
+    """
+    gdb = toolchain.require(toolchain.GDB)
+    source = source or console_input(wait)
+    listener, opening = standard_listener(), f"attach.run_to({stop_at!r})"
+    if recorded_instructions is not None:
+        source, opening = Input(None), f"replay.open_at_end({recorded_instructions})"
+        # Going backward runs the program again and again, and it prints each time.
+        listener = Listener(lambda _data: None, lambda _text: None)
+    elif source.is_terminal and not wait:
+        source, relay = _relayed_keyboard(board.work)
+        opening = f"{relay}; {opening}"
+
+    script = _write_scripts(board, opening)
+    command = [os.path.basename(gdb), "-q", "-x", str(script), *gdb_arguments]
+    if wait:
+        print(
+            "vexin: the board is waiting for gdb. In another terminal, run\n"
+            + shlex.join(command),
+            file=sys.stderr,
+            flush=True,
+        )
+        return _DebugSession(board, listener, source).run()
+    with _foreground(command) as process:
+        _DebugSession(board, listener, source, process).run()
+        status = process.wait()
+    return status if status >= 0 else 128 - status
+
+
+def console_input(wait: bool) -> Input:
+    """Standard input is gdb's if it is a script, and is shared if it is a terminal."""
+    return Input(0 if os.isatty(0) or wait else None)

@@ -20,11 +20,21 @@ def escaped(data: bytes) -> bytes:
     return data.replace(_ESCAPE, _ESCAPE * 2)
 
 
+def in_background(descriptor: int) -> bool:
+    """To touch the terminal from there, as under `timeout` or `&`, would stop us."""
+    try:
+        return os.isatty(descriptor) and os.tcgetpgrp(descriptor) != os.getpgrp()
+    except OSError:
+        return False  # not our controlling terminal, so it has no say
+
+
 class Input:
     """A terminal, a pipe or a file. With no descriptor, input that has ended."""
 
     def __init__(self, descriptor: int | None, relayed: bool = False) -> None:
         """A `relayed` pipe carries keys from a terminal that another program holds."""
+        if descriptor is not None and in_background(descriptor):
+            descriptor = None
         self.descriptor = descriptor
         self.is_terminal = relayed or (descriptor is not None and os.isatty(descriptor))
 

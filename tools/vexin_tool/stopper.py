@@ -14,13 +14,16 @@ _FIQ_MODE = 0xD1
 _TICKS = "(clktime * 1000 + count1000)"
 
 # One glance might fall inside a system call. If the clock moves between two glances,
-# interrupts are enabled in the sense that matters.
+# interrupts are enabled in the sense that matters. In user mode the kernel's variables
+# can be read only by their physical addresses.
 _SCRIPT = f"""
 target remote {GDB_SOCKET}
+maint packet Qqemu.PhyMemMode:1
 set $ticks = {_TICKS}
 detach
 shell sleep 0.1
 target remote {GDB_SOCKET}
+maint packet Qqemu.PhyMemMode:1
 set $steps = 0
 while ($cpsr & 0x1F) == 0x12 && $steps++ < 20
   stepi

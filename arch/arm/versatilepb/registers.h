@@ -35,6 +35,7 @@ struct sp804 {
 
 #define SP804_TICK      ((volatile struct sp804 *)0x101E2000)
 #define SP804_COMPANION ((volatile struct sp804 *)0x101E2020)
+#define SP804_ALARM     ((volatile struct sp804 *)0x101E3000)
 
 #define SP804_HZ        1000000
 #define SP804_ONE_SHOT  0x01

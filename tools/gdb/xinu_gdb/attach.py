@@ -25,10 +25,10 @@ def connect(socket: str) -> None:
         os.close(here)
 
 
-def run_to_main() -> None:
+def run_to(function: str) -> None:
     """A user-mode program's symbols are loaded last, and its main is the one meant."""
-    mains = [each.lookup_global_symbol("main") for each in gdb.objfiles()]
-    main = next(filter(None, reversed(mains)), None)
-    source = f"-source '{main.symtab.filename}' " if main else ""
-    gdb.execute(f"tbreak {source}-function main", to_string=True)
+    symbols = [each.lookup_global_symbol(function) for each in gdb.objfiles()]
+    found = [symbol for symbol in symbols if symbol is not None]
+    source = f'-source "{found[-1].symtab.filename}" ' if len(found) > 1 else ""
+    gdb.execute(f"tbreak {source}-function {function}", to_string=True)
     gdb.execute("continue")

@@ -166,15 +166,14 @@ def _is_running(tables: Tables, process: Process) -> bool:
     return process.pid == tables.current and not in_switch
 
 
-def bt(words: str) -> None:
+def bt(words: str) -> str | None:
     """Show the backtrace of any process. The board is left as it was.
     Usage: xinu bt [-full] PROC
     PROC is a pid or a name. With -full, local variables are shown too."""
     qualifiers = "-full" if words.split()[:1] == ["-full"] else ""
     tables, process = _needed(words.removeprefix(qualifiers).strip())
     if _is_running(tables, process):
-        gdb.execute(f"backtrace {qualifiers}")
-        return
+        return f"backtrace {qualifiers}"
     frame = frames.SavedFrame(process)
     if not frame.readable:
         raise gdb.GdbError(f"{process} has no backtrace: {frame.pointer_defect()}")
@@ -190,6 +189,7 @@ def bt(words: str) -> None:
     else:
         registers = {**frame.registers, "sp": frame.sp}
         print(unwind.backtrace_from(registers, qualifiers), end="")
+    return None
 
 
 def frame(words: str) -> None:
@@ -230,7 +230,8 @@ def break_switch(words: str) -> None:
 
 
 class _Command(gdb.Command):
-    def __init__(self, name: str, action: Callable[[str], None]) -> None:
+    def __init__(self, name: str, action: Callable[[str], str | None]) -> None:
+        """An action may return a command, to be run with the usual view of memory."""
         self.__doc__ = inspect.getdoc(action)
         self._action = action
         super().__init__(f"xinu {name}", gdb.COMMAND_DATA)
@@ -238,13 +239,17 @@ class _Command(gdb.Command):
     def invoke(self, words: str, _from_tty: bool) -> None:
         self.dont_repeat()
         try:
-            self._action(words.strip())
+            with target.kernel_memory():
+                then = self._action(words.strip())
+            if then:
+                gdb.execute(then)
         except gdb.error as error:
             raise gdb.GdbError(str(error)) from None
 
     def complete(self, text: str, word: str | None) -> list[str]:
         try:
-            names = {process.name for process in Tables().processes.values()}
+            with target.kernel_memory():
+                names = {process.name for process in Tables().processes.values()}
         except (gdb.error, gdb.GdbError):
             return []
         typed = len(text) - len(word or "")  # gdb completes only the last word

@@ -1,5 +1,6 @@
 """Reading the board: words, variables and the names of code. Nothing here writes."""
 
+import contextlib
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,6 +16,20 @@ def unsigned(value: gdb.Value) -> int:
 
 def read(address: int, length: int) -> bytes:
     return bytes(gdb.selected_inferior().read_memory(address, length))
+
+
+@contextlib.contextmanager
+def kernel_memory() -> Iterator[None]:
+    """In user mode gdb sees what the program may see. Kernel addresses are physical."""
+    running = gdb.selected_inferior().pid != 0
+    if not running or int(gdb.newest_frame().read_register("cpsr")) & 0x1F != 0x10:
+        yield
+        return
+    gdb.execute("maint packet Qqemu.PhyMemMode:1", to_string=True)
+    try:
+        yield
+    finally:
+        gdb.execute("maint packet Qqemu.PhyMemMode:0", to_string=True)
 
 
 def word_at(address: int) -> int | None:

@@ -13,24 +13,18 @@ import argparse
 import contextlib
 import dataclasses
 import os
-import shlex
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import debugger, launch, options, seeds, toolchain
-from ..board import COUNTED, Board
-from ..debugger import DebugSession
 from ..errors import UserError
 from ..keyboard import Input
 from ..recording import Recorder
-from ..session import Listener, standard_listener
+from ..session import standard_listener
 from .run import add_clock_argument, is_counted
 
 RECORD_TIMEOUT = 10.0
-_COUNTED_WHILE_BUSY = COUNTED.replace("sleep=off", "sleep=on")
-_TO_MAIN = "attach.run_to_main()"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -107,59 +101,26 @@ def _linked(link: Path | None, work: Path) -> Iterator[None]:
         link.unlink(missing_ok=True)
 
 
-def _console_input(args: argparse.Namespace) -> Input:
-    """Standard input is gdb's if it is a script, and is shared if it is a terminal."""
-    if args.input:
-        return Input.from_file(args.input)
-    return Input(0 if os.isatty(0) or args.wait else None)
-
-
-def _with_clock(args: argparse.Namespace, board: Board) -> Board:
-    """In counted time QEMU takes each stop for idleness, and skips to the next tick."""
-    if is_counted(args, args.record):
-        return board
-    icount = None if args.clock == "real" else _COUNTED_WHILE_BUSY
-    options = {**board.options, "counted": 0}
-    return dataclasses.replace(board, icount=icount, options=options)
-
-
-def _record(args: argparse.Namespace, board: Board, source: Input) -> Recorder:
-    timeout = args.timeout or (None if os.isatty(0) else RECORD_TIMEOUT)
-    recorder = Recorder(board, standard_listener(), source, timeout)
-    recorder.run()
-    return recorder
-
-
 def main(args: argparse.Namespace) -> int:
     _refuse_clashes(args)
     toolchain.require(toolchain.GDB)
-    source = _console_input(args)
-    listener, opening = standard_listener(), _TO_MAIN
+    counted = is_counted(args, args.record)
+    source = debugger.console_input(args.wait)
+    if args.input:
+        source = Input.from_file(args.input)
 
     with options.work_folder() as work, _linked(args.link, work):
         board = seeds.seeded(launch.prepare(args, work), args.seed)
-        board = _with_clock(args, board)
+        instructions = None
         if args.record:
-            recorder = _record(args, board, source)
-            board, source = recorder.replay, Input(None)
-            opening = f"replay.open_at_end({recorder.instructions})"
-            # Going backward runs the program again and again, and it prints each time.
-            listener = Listener(lambda _data: None, lambda _text: None)
-        elif source.is_terminal and not args.wait:
-            source, relay = debugger.relayed_keyboard(work)
-            opening = f"{relay}; {opening}"
-
-        script = debugger.write_scripts(board, opening)
-        command = debugger.gdb_command(script, args.gdb_arguments)
-        if args.wait:
-            print(
-                "vexin: the board is waiting for gdb. In another terminal, run\n"
-                + shlex.join(command),
-                file=sys.stderr,
-                flush=True,
-            )
-            return DebugSession(board, listener, source).run()
-        with debugger.foreground(command) as gdb:
-            DebugSession(board, listener, source, gdb).run()
-            status = gdb.wait()
-        return status if status >= 0 else 128 - status
+            timeout = args.timeout or (None if Input(0).is_terminal else RECORD_TIMEOUT)
+            recorder = Recorder(board, standard_listener(), source, timeout)
+            recorder.run()
+            board, instructions = recorder.replay, recorder.instructions
+        elif args.clock == "real":
+            board = dataclasses.replace(board, icount=None)
+        elif not counted:
+            board = debugger.with_live_clock(board)
+        return debugger.debug(
+            board, args.gdb_arguments, "main", source, args.wait, instructions
+        )

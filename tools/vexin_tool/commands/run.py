@@ -12,8 +12,11 @@ exit status:
 """
 
 import argparse
+import contextlib
 import dataclasses
+import re
 import sys
+from pathlib import Path
 
 from .. import launch, options, seeds
 from ..board import COUNTED
@@ -22,6 +25,13 @@ from ..keyboard import Input
 from ..session import Session, standard_listener
 
 DEFAULT_TIMEOUT = 60.0
+TRACE_LIMIT = 250_000
+
+
+def whole_number(word: str) -> int:
+    if re.fullmatch(r"[0-9]{1,9}", word) and int(word) > 0:
+        return int(word)
+    raise argparse.ArgumentTypeError(f"{word}: give a whole number above 0")
 
 
 def add_clock_argument(parser: argparse.ArgumentParser, default: str) -> None:
@@ -51,6 +61,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"default: none on a terminal, otherwise {DEFAULT_TIMEOUT:g}",
     )
     parser.add_argument(
+        "--trace",
+        type=Path,
+        metavar="FILE",
+        help="write a timeline: a page if FILE ends in .html, for Perfetto if in .json",
+    )
+    parser.add_argument(
+        "--trace-limit",
+        type=whole_number,
+        default=TRACE_LIMIT,
+        metavar="N",
+        help=f"events to keep (default {TRACE_LIMIT})",
+    )
+    parser.add_argument(
         "--leaks",
         action="store_true",
         help="list the heap blocks and semaphores that were never freed",
@@ -60,16 +83,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     if args.leaks and args.fast:
         raise UserError("--leaks needs the checked build: leave out --fast")
+    if args.trace:
+        from .. import timeline  # only here, so that other runs start sooner
+
+        timeline.check(args)
     source = Input(sys.stdin.fileno() if sys.stdin else None)
     on_terminal = source.is_terminal and sys.stdout.isatty()
     counted = is_counted(args, not on_terminal)
     timeout = args.timeout or (None if on_terminal else DEFAULT_TIMEOUT)
 
-    with options.work_folder() as work:
+    with options.work_folder() as work, contextlib.ExitStack() as tracing:
         board = seeds.seeded(launch.prepare(args, work), args.seed)
         board = dataclasses.replace(
             board,
             icount=COUNTED if counted else None,
             options={**board.options, "leaks": int(args.leaks)},
         )
-        return Session(board, standard_listener(), source, timeout).run()
+        if args.trace:
+            board = tracing.enter_context(timeline.traced(board, args))
+        status = Session(board, standard_listener(), source, timeout).run()
+    return status

@@ -10,6 +10,7 @@
 #define BOARD_BOOT_BLOCK_SIZE 0xF000
 
 #define IRQ_TIMER   4
+#define IRQ_ALARM   5
 #define IRQ_CONSOLE 12
 #define IRQ_LINES   32
 
@@ -60,10 +61,23 @@ VEXIN_INLINE void timer_acknowledge(void)
     SP804_TICK->interrupt_clear = 1;
 }
 
+/*
+ * Raises IRQ_ALARM once, that many instructions from now, in place of any
+ * earlier alarm. It is exact in counted time only. Interrupts must be disabled.
+ */
+void alarm_set(uint32 instructions);
+
 void uart_start(enum uart_channel channel);
 bool8 uart_can_send(enum uart_channel channel);
 /* Waits, by polling, until the UART can take the byte. */
 void uart_send(enum uart_channel channel, byte c);
+/* Where a byte to be sent is stored. Only for a UART that never has to be waited for.
+ */
+VEXIN_INLINE volatile uint32 *uart_outlet(enum uart_channel channel)
+{
+    return &PL011(channel)->data;
+}
+
 /* The byte that has arrived, or -1. */
 int32 uart_receive(enum uart_channel channel);
 /* Chooses whether a waiting byte, and room to send one, raise the UART's line. */
