@@ -3,13 +3,13 @@
 #include <memory.h>
 #include <vexin/hooks.h>
 
+/* LAB memory: begin */
 /*
  * Puts size bytes, a multiple of 8, on the list. Returns SYSERR, and changes nothing,
  * if they are misaligned, not wholly inside the heap, or partly free already.
  */
 static status give_back(char *start, uint32 size)
 {
-    /* LAB memory: begin */
     uintptr first = (uintptr)start, last = first + size - 1;
 
     if (truncmb(first) != first || first < (uintptr)minheap ||
@@ -43,12 +43,13 @@ static status give_back(char *start, uint32 size)
         before->mnext = block;
     }
     return OK;
-    /* LAB memory: end */
 }
+/* LAB memory: end */
 
 /* Frees nbytes at address. Blocks have no headers, so the caller must know the size. */
 syscall freemem(void *address, uint32 nbytes)
 {
+    /* LAB memory: begin */
     uint32 size = roundmb(nbytes);
     status result = SYSERR;
     intmask mask = disable();
@@ -62,4 +63,5 @@ syscall freemem(void *address, uint32 nbytes)
         warn_refused(address, nbytes);
     restore(mask);
     return result;
+    /* LAB memory: end */
 }

@@ -3,13 +3,13 @@
 #include <memory.h>
 #include <vexin/hooks.h>
 
+/* LAB memory: begin */
 /*
  * Cuts size bytes, a multiple of 8, from the low end of the first free block that is
  * large enough. Returns their lowest address, or SYSERR.
  */
 static char *take_first_fit(uint32 size)
 {
-    /* LAB memory: begin */
     struct memblk *before = &memlist;
     struct memblk *block = memlist.mnext;
 
@@ -32,12 +32,13 @@ static char *take_first_fit(uint32 size)
     }
     memlist.mlength -= size;
     return (char *)block;
-    /* LAB memory: end */
 }
+/* LAB memory: end */
 
 /* Returns the lowest address of a block of at least nbytes, or SYSERR. */
 char *getmem(uint32 nbytes)
 {
+    /* LAB memory: begin */
     uint32 size = roundmb(nbytes);
     intmask mask = disable();
 
@@ -47,4 +48,5 @@ char *getmem(uint32 nbytes)
     note_taken(block, size);
     restore(mask);
     return block;
+    /* LAB memory: end */
 }

@@ -6,13 +6,13 @@
 #include <memory.h>
 #include <vexin/hooks.h>
 
+/* LAB memory: begin */
 /*
  * Cuts size bytes, a multiple of 8, from the high end of the last free block that is
  * large enough. Returns their lowest address, or SYSERR.
  */
 static char *take_last_fit(uint32 size)
 {
-    /* LAB memory: begin */
     struct memblk *before = NULL; /* the node in front of the last fit so far */
 
     for (struct memblk *node = &memlist; node->mnext != NULL; node = node->mnext) {
@@ -30,12 +30,13 @@ static char *take_last_fit(uint32 size)
         before->mnext = block->mnext;
     memlist.mlength -= size;
     return (char *)block + block->mlength;
-    /* LAB memory: end */
 }
+/* LAB memory: end */
 
 /* Returns the highest word of a block of at least nbytes, or SYSERR. */
 char *getstk(uint32 nbytes)
 {
+    /* LAB memory: begin */
     uint32 size = roundmb(nbytes);
     intmask mask = disable();
 
@@ -45,4 +46,5 @@ char *getstk(uint32 nbytes)
     note_taken(block, size);
     restore(mask);
     return block == (char *)SYSERR ? block : block + size - sizeof(uint32);
+    /* LAB memory: end */
 }

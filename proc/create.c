@@ -7,6 +7,7 @@
 
 #include "mm/stack_guard.h"
 
+/* LAB create: begin */
 /* Pids go round, so that a stale one is unlikely to name a new process. */
 static pid32 last_pid;
 
@@ -33,9 +34,7 @@ static void set_name(struct procent *new, const char *name)
     new->prname[PNMLEN - 1] = '\0';
 }
 
-/* LAB create: begin */
-/* Gives a slot its stack. This is the only step that can fail, and then takes nothing.
- */
+/* Gives a slot its stack. Only this step can fail, and then it takes nothing. */
 static status give_stack(struct procent *new, uint32 ssize)
 {
     uint32 length = stack_length(ssize);

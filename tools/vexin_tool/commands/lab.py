@@ -1,0 +1,303 @@
+"""Hand out and grade labs. docs/labs.md is the instructor's guide.
+
+NAME is a lab from `vexin lab list`, or the path of a lab's folder.
+
+exit status:
+  0  done, whatever the marks were
+  1  `check` found a fault, `practise` scored less than full marks,
+     or a submission could not be graded through no fault of its own
+  2  wrong usage, a missing tool, or a lab that is broken
+"""
+
+import argparse
+import io
+import os
+import sys
+import textwrap
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import paths, toolchain
+from ..errors import COMPLETED, FAULT, UserError
+from ..lab import check, debugging, definition, handout, outputs, submission
+from ..lab.classrun import ClassRun
+from ..lab.definition import Lab
+from ..lab.grader import Grader
+from ..lab.marks import Rejected, Result, Status, plain
+
+_HINTS_AT_A_TIME = 3  # more would push the first, which matters most, off the screen
+
+
+def _whole_number(lowest: int, highest: int) -> Callable[[str], int]:
+    def parse(word: str) -> int:
+        if word.isascii() and word.isdigit() and lowest <= int(word) <= highest:
+            return int(word)
+        raise argparse.ArgumentTypeError(
+            f"{word}: give a whole number from {lowest} to {highest}"
+        )
+
+    return parse
+
+
+def _add_seed_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        type=_whole_number(0, 2**32 - 1),
+        metavar="N",
+        help="where the tests' values come from (default: the lab's own seed)",
+    )
+
+
+def _add_grading_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_seed_argument(parser)
+    parser.add_argument(
+        "--jobs",
+        type=_whole_number(1, 256),
+        default=toolchain.processors(),
+        metavar="N",
+        help="boards to run at once (default: one for each core)",
+    )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+
+    def action(
+        name: str, function: Callable[[argparse.Namespace], int], named: bool = True
+    ) -> argparse.ArgumentParser:
+        about = function.__doc__ or ""
+        added = actions.add_parser(name, help=about.split("\n")[0], description=about)
+        added.set_defaults(action=function)
+        if named:
+            added.add_argument("name", metavar="NAME", help="a lab's name or folder")
+        return added
+
+    action("list", _list, named=False)
+    action("new", _new)
+    action("handout", _handout).add_argument("folder", type=Path, metavar="DIR")
+
+    grade = action("grade", _grade)
+    grade.add_argument("submissions", nargs="+", type=Path, metavar="SUBMISSION")
+    for option, metavar, about in (
+        ("--json", "F", "write Gradescope's results.json; for a class, a list of them"),
+        ("--csv", "F", "write a row of marks for each submission"),
+        ("--feedback", "DIR", "write a text file for each student"),
+    ):
+        grade.add_argument(option, type=Path, metavar=metavar, help=about)
+    _add_grading_arguments(grade)
+    grade.add_argument(
+        "--allow-unsandboxed",
+        action="store_true",
+        help="if bubblewrap cannot run here, grade without it",
+    )
+
+    action("bundle", _bundle).add_argument(
+        "-o", "--output", type=Path, metavar="F", help="default: NAME-autograder.zip"
+    )
+    checking = action("check", _check, named=False)
+    checking.add_argument("name", nargs="?", metavar="NAME", help="default: every lab")
+    checking.add_argument(
+        "-v", "--verbose", action="store_true", help="show the feedback of each trial"
+    )
+    _add_grading_arguments(checking)
+
+    practise = action("practise", _practise)
+    practise.add_argument("--test", metavar="TEST", help="run this test alone")
+    _add_grading_arguments(practise)
+    debug = action("debug", _debug)
+    debug.add_argument("--test", required=True, metavar="TEST")
+    debug.add_argument(
+        "--ex", action="append", default=[], metavar="COMMAND", help="for gdb to run"
+    )
+    _add_seed_argument(debug)
+    action("submit", _submit)
+
+
+def main(args: argparse.Namespace) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the locale
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    return int(args.action(args))
+
+
+def _seed(args: argparse.Namespace, lab: Lab) -> int:
+    return lab.seed if args.seed is None else int(args.seed)
+
+
+def _list(_args: argparse.Namespace) -> int:
+    """list the labs"""
+    for lab in definition.every_lab():
+        print(f"{lab.name:<10} {lab.points:>3} points  {lab.title}")
+    return COMPLETED
+
+
+def _new(args: argparse.Namespace) -> int:
+    """start a lab of your own
+
+    It makes the folder NAME, which holds a small lab that already works."""
+    if args.name in (lab.name for lab in definition.every_lab()):
+        raise UserError(f"there is a lab {args.name} already; choose another name")
+    handout.new_lab(Path(args.name))
+    print(
+        f"Made {args.name}. Begin with its lab.ini, then: vexin lab check {args.name}"
+    )
+    return COMPLETED
+
+
+def _handout(args: argparse.Namespace) -> int:
+    """write the tree that students start from
+
+    DIR must be new or empty. It gets neither the solution nor the hidden tests."""
+    handout.write_new(handout.student_tree(definition.find(args.name)), args.folder)
+    print(f"Wrote {args.folder}. Students begin with its README.md.")
+    return COMPLETED
+
+
+def _bundle(args: argparse.Namespace) -> int:
+    """pack an autograder for Gradescope
+
+    It holds the hidden tests, but not the solution."""
+    lab = definition.find(args.name)
+    output = args.output or Path(f"{lab.name}-autograder.zip")
+    output.write_bytes(handout.bundle(lab))
+    print(f"Wrote {output}")
+    return COMPLETED
+
+
+def _check(args: argparse.Namespace) -> int:
+    """test a lab itself
+
+    The solution and each one in right/ must score full marks, the handout 0, and each
+    one in wrong/ must lose marks with the hint that it names."""
+    faults = 0
+    for lab in [definition.find(args.name)] if args.name else definition.every_lab():
+        grader = Grader(lab, _seed(args, lab), sandbox_required=False)
+        for result, objection in check.run(grader, args.jobs):
+            score = outputs.out_of(result.score, result.max_score)
+            word = "FAIL" if objection else "ok"
+            print(f"{word:<4} {score:>9}  {lab.name}: {result.submission}")
+            if objection or args.verbose:
+                shown = objection or outputs.feedback(grader, result)
+                print(textwrap.indent(shown, " " * 8))
+            faults += bool(objection)
+    print(f"{faults} did not go as the lab says." if faults else "All as expected.")
+    return FAULT if faults else COMPLETED
+
+
+class _Progress:
+    """A line for each student, and on a terminal a count that stays below them."""
+
+    def __init__(self, total: int) -> None:
+        self._total = total
+        self._done = 0
+        self._began = time.monotonic()
+        self._show(f"0/{total} graded")
+
+    def _show(self, line: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        self._show("")
+
+    def add(self, result: Result, resumed: int) -> None:
+        self._done += 1
+        self.clear()
+        score = outputs.out_of(result.score, result.max_score)
+        print(f"{score:>9}  {result.submission}")
+        if result.status != Status.GRADED:
+            lines = result.message.split("\n")
+            errors = [line for line in lines if "error" in line or "undefined" in line]
+            print(f"{'':11}{result.status.value}: {(errors or lines)[0]}")
+        each = (time.monotonic() - self._began) / max(1, self._done - resumed)
+        minutes, seconds = divmod(round(each * (self._total - self._done)), 60)
+        self._show(f"{self._done}/{self._total} graded, {minutes}:{seconds:02} to go")
+
+
+def _distinct(given: list[Path]) -> list[Path]:
+    if not any(map(os.path.lexists, given)):
+        raise UserError(f"there is no submission at {plain(str(given[0]))}")
+    return list({os.path.abspath(path): path for path in given}.values())
+
+
+def _grade(args: argparse.Namespace) -> int:
+    """grade one submission, or a class
+
+    Each SUBMISSION is a folder, a .zip, a .tar or a .tar.gz. If a run is interrupted,
+    the same command goes on from where it stopped."""
+    lab = definition.find(args.name)
+    submissions = _distinct(args.submissions)
+    private = [Path.cwd(), *(path.resolve().parent for path in submissions)]
+    grader = Grader(lab, _seed(args, lab), not args.allow_unsandboxed, private=private)
+    if grader.sandbox.why_not:
+        print(f"vexin: warning: no sandbox: {grader.sandbox.why_not}", file=sys.stderr)
+
+    several = len(submissions) > 1
+    run = ClassRun(grader, submissions, args.jobs)
+    summary = outputs.Summary(grader)
+    with outputs.Files(grader, several) as files:
+        files.open(args.json, args.csv, args.feedback)
+        progress = _Progress(len(submissions))
+        try:
+            for result in run.results():
+                files.add(result)
+                summary.add(result)
+                if several:
+                    progress.add(result, len(run.resumed))
+        except KeyboardInterrupt:
+            progress.clear()
+            print("vexin: interrupted; the same command resumes", file=sys.stderr)
+            raise
+        finally:
+            run.stop()
+        progress.clear()
+        files.end()
+
+    if run.resumed:
+        print(f"vexin: resumed: {len(run.resumed)} were graded before", file=sys.stderr)
+    print(
+        f"\n{summary.text()}" if several else outputs.feedback(grader, result).rstrip()
+    )
+    if summary.statuses[Status.NOT_GRADED]:
+        print("vexin: some were not graded; the same command retries", file=sys.stderr)
+        return FAULT
+    run.finish()
+    return COMPLETED
+
+
+def _own_work(lab: Lab) -> submission.Taken:
+    try:
+        return submission.take_from_tree(lab, paths.ROOT)
+    except Rejected as why:
+        raise UserError(str(why)) from None
+
+
+def _practise(args: argparse.Namespace) -> int:
+    """grade the work in this tree: a handout's `make grade`"""
+    lab = definition.find(args.name)
+    tests = [lab.test_named(args.test)] if args.test else []
+    grader = Grader(lab, _seed(args, lab), sandbox_required=False, tests=tests)
+    result = grader.grade("your work", _own_work(lab), args.jobs)
+    print(outputs.feedback(grader, result, _HINTS_AT_A_TIME), end="")
+    return COMPLETED if result.is_full else FAULT
+
+
+def _debug(args: argparse.Namespace) -> int:
+    """run a test under gdb: a handout's `make debug TEST=...`"""
+    lab = definition.find(args.name)
+    tests = [lab.test_named(args.test)]
+    grader = Grader(lab, _seed(args, lab), sandbox_required=False, tests=tests)
+    commands = [word for command in args.ex for word in ("-ex", command)]
+    return debugging.debug(grader, _own_work(lab), commands)
+
+
+def _submit(args: argparse.Namespace) -> int:
+    """pack the work in this tree: a handout's `make submit`"""
+    lab = definition.find(args.name)
+    taken = _own_work(lab)
+    if taken.missing:
+        raise UserError(f"{taken.missing[0]} is missing")
+    output = Path(f"{lab.name}-submission.zip")
+    output.write_bytes(handout.zipped(taken.files))
+    print(f"Hand in {output}. It holds {', '.join(taken.files)}.")
+    return COMPLETED

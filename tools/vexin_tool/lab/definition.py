@@ -1,0 +1,215 @@
+"""A lab's folder: lab.ini, and the tests that its C files declare."""
+
+import configparser
+import json
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from .. import paths, store, text
+from ..errors import UserError
+
+VERSION = "1"
+LABS = paths.ROOT / "labs"
+HARNESS = LABS / "harness"
+TEMPLATE = LABS / "template"
+MANIFEST = "lab.ini"
+VISIBLE_TESTS = "tests.c"
+HIDDEN_TESTS = "hidden.c"
+
+_KEYS = (
+    "version name title order files optional omit wrap settings fast instructions seed"
+).split()
+_DEFAULT_INSTRUCTIONS = "40M"
+_STRINGS = r'((?:"(?:[^"\\\n]|\\.)*"\s*)+)'
+_TEST = re.compile(
+    rf"TEST\s*\(\s*(\w+)\s*,\s*(\d+)\s*,\s*{_STRINGS},\s*{_STRINGS}\)", re.ASCII
+)
+_COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|("(?:[^"\\\n]|\\.)*")', re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Test:
+    name: str
+    points: int
+    title: str
+    advice: str  # for when it crashes or hangs, and so cannot speak for itself
+    hidden: bool
+
+
+@dataclass(frozen=True)
+class Lab:
+    name: str
+    folder: Path
+    title: str
+    order: int
+    required: tuple[str, ...]  # the files that a student hands in
+    optional: tuple[str, ...]  # and those that a student may also change
+    stubs: dict[str, str]  # what stands in a function whose body was cut, by file
+    omit: tuple[str, ...]
+    wrap: tuple[str, ...]
+    settings: tuple[str, ...]
+    fast: bool
+    instructions: int  # that one test may take
+    seed: int
+    tests: tuple[Test, ...]
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+    @property
+    def points(self) -> int:
+        return sum(test.points for test in self.tests)
+
+    def test_named(self, name: str) -> Test:
+        for test in self.tests:
+            if test.name == name:
+                return test
+        known = ", ".join(test.name for test in self.tests)
+        raise UserError(f"the lab {self.name} has no test {name}; it has {known}")
+
+
+def _joined(literals: str) -> str:
+    pieces = re.findall(r'"((?:[^"\\]|\\.)*)"', literals)
+    return re.sub(r"\\(.)", lambda m: " " if m[1] in "nt" else m[1], "".join(pieces))
+
+
+def _tests_in(path: Path) -> list[Test]:
+    source = _COMMENT_OR_STRING.sub(
+        lambda found: found[1] or "\n" * found[0].count("\n"),
+        text.decode(text.read_bytes(path)),
+    )
+    tests = []
+    for start in re.finditer(r"(?m)^[ \t]*(?=TEST\s*\()", source):
+        match = _TEST.match(source, start.end())
+        if match is None:
+            line = source.count("\n", 0, start.end()) + 1
+            raise UserError(
+                f'{path}:{line}: write TEST(name, points, "title", "advice"), '
+                "with a whole number of points"
+            )
+        title, advice = _joined(match[3]), _joined(match[4])
+        hidden = path.name == HIDDEN_TESTS
+        tests.append(Test(match[1], int(match[2]), title, advice, hidden))
+    return tests
+
+
+def _tests(folder: Path) -> tuple[Test, ...]:
+    tests = _tests_in(folder / VISIBLE_TESTS)
+    if not tests:
+        raise UserError(f"{folder / VISIBLE_TESTS} has no TEST")
+    if (folder / HIDDEN_TESTS).exists():
+        tests += _tests_in(folder / HIDDEN_TESTS)
+    taken = {"submission", "score", "max_score", "status"}  # the CSV's own columns
+    for test in tests:
+        if test.name in taken:
+            raise UserError(f"{folder}: the test name {test.name} is already in use")
+        taken.add(test.name)
+    return tuple(tests)
+
+
+def _default_seed(folder: Path) -> int:
+    """The same at every grading, but unknown to anyone without the hidden tests."""
+    sources = [folder / VISIBLE_TESTS, folder / HIDDEN_TESTS]
+    content = [text.narrow(path.read_bytes()) for path in sources if path.exists()]
+    return int(store.digest(*content), 16) % 1_000_000_000
+
+
+def _sections(path: Path) -> tuple[dict[str, str], dict[str, str]]:
+    parser = configparser.ConfigParser(interpolation=None, delimiters=("=",))
+    setattr(parser, "optionxform", str)  # paths are keys, and keep their case
+    try:
+        parser.read_string(text.decode(text.read_bytes(path)), str(path))
+    except configparser.Error as error:
+        raise UserError(" ".join(str(error).split())) from None
+    if not parser.has_section("lab") or set(parser.sections()) - {"lab", "stubs"}:
+        raise UserError(f"{path}: it must have [lab], and may have [stubs]")
+    keys = dict(parser["lab"])
+    if keys.get("version") != VERSION:
+        raise UserError(f"{path}: this vexin reads labs of `version = {VERSION}` only")
+    if unknown := sorted(keys.keys() - set(_KEYS)):
+        raise UserError(f"{path}: no such key: {unknown[0]}; try {', '.join(_KEYS)}")
+    return keys, dict(parser["stubs"]) if parser.has_section("stubs") else {}
+
+
+def check_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][\w-]*", name, re.ASCII):
+        raise UserError(f"{json.dumps(name)}: name a lab with letters, digits, - and _")
+    if name in (HARNESS.name, TEMPLATE.name):
+        raise UserError(f"a lab cannot be named {name}")
+    return name
+
+
+def load(folder: Path) -> Lab:
+    path = folder / MANIFEST
+    keys, stubs = _sections(path)
+
+    def words(key: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(keys.get(key, "").replace(",", " ").split()))
+
+    def number(key: str, default: str) -> int:
+        value = text.parse_size(keys.get(key, default))
+        if value is None or value >> 32:
+            raise UserError(f"{path}: {key} must be a whole number below 2^32")
+        return value
+
+    if not words("files"):
+        raise UserError(f"{path}: say in `files` what the student hands in")
+    for name in words("files") + words("optional"):
+        if not re.fullmatch(r"(\w[\w-]*/)+\w[\w.-]*\.[chS]", name, re.ASCII):
+            raise UserError(f"{path}: {name} is no path of a source, like proc/kill.c")
+    names = [PurePosixPath(n).name.lower() for n in words("files") + words("optional")]
+    if len(set(names)) < len(names):
+        raise UserError(f"{path}: two files have one name, so a flat folder is unclear")
+    if keys.get("fast", "no") not in ("yes", "no"):
+        raise UserError(f"{path}: fast must be yes or no")
+
+    folder = Path(os.path.abspath(folder))
+    tests = _tests(folder)
+    return Lab(
+        name=check_name(keys.get("name", folder.name)),
+        folder=folder,
+        title=" ".join(keys.get("title", folder.name).split()),
+        order=number("order", "1000"),
+        required=words("files"),
+        optional=words("optional"),
+        stubs=stubs,
+        omit=words("omit"),
+        wrap=words("wrap"),
+        settings=words("settings"),
+        fast=keys.get("fast") == "yes",
+        instructions=number("instructions", _DEFAULT_INSTRUCTIONS),
+        seed=number("seed", str(_default_seed(folder))),
+        tests=tests,
+    )
+
+
+def _search_path() -> list[Path]:
+    chosen = os.environ.get("VEXIN_LABS", "").split(os.pathsep)
+    return [LABS, *map(Path, filter(None, chosen))]
+
+
+def every_lab() -> list[Lab]:
+    """Ours, and those in the folders that VEXIN_LABS names."""
+    found = [
+        load(manifest.parent)
+        for folder in _search_path()
+        for manifest in folder.glob(f"*/{MANIFEST}")
+        if manifest.parent != TEMPLATE
+    ]
+    return sorted(found, key=lambda lab: (lab.order, lab.name))
+
+
+def find(name: str) -> Lab:
+    """A lab by its name, or by the path of its folder."""
+    places = [] if "/" in name or name in (".", "..") else _search_path()
+    for folder in [*(place / name for place in places), Path(name)]:
+        if (folder / MANIFEST).is_file():
+            return load(folder)
+    known = ", ".join(lab.name for lab in every_lab())
+    raise UserError(
+        f"there is no lab {name}; choose from {known}, or give the path of a folder "
+        f"that holds a {MANIFEST}"
+    )

@@ -1,0 +1,152 @@
+"""What leaves the instructor's hands: the student's tree, and the Gradescope bundle."""
+
+import io
+import os
+import re
+import zipfile
+from pathlib import Path
+
+from .. import paths, text
+from ..errors import UserError
+from . import builder, trees
+from .definition import HARNESS, HIDDEN_TESTS, MANIFEST, TEMPLATE, VERSION, Lab
+from .definition import check_name
+from .edits import Tree
+
+_FROM_ROOT = ("VERSION", "LICENSE", ".clang-format")
+
+
+def _filled(template: str, lab: Lab, **more: str) -> bytes:
+    """A file of labs/harness, with a value in place of each @NAME@."""
+    values = {"LAB": lab.name, "FILES": " ".join(lab.files), **more}
+    content = (HARNESS / template).read_text(encoding="utf-8")
+    return re.sub(r"@([A-Z]+)@", lambda name: values[name[1]], content).encode()
+
+
+def _manifest(lab: Lab, with_seed: bool) -> bytes:
+    """All else in the lab's own lab.ini has been applied to the tree already."""
+    keys = {
+        "version": VERSION,
+        "title": lab.title,
+        "files": " ".join(lab.required),
+        "optional": " ".join(lab.optional),
+        "wrap": " ".join(lab.wrap),
+        "fast": "yes" if lab.fast else "",
+        "instructions": str(lab.instructions),
+        "seed": str(lab.seed) if with_seed else "",
+    }
+    lines = [f"{key} = {value}\n" for key, value in keys.items() if value]
+    return "".join(["[lab]\n", *lines]).encode()
+
+
+def _grading_tree(lab: Lab, for_students: bool) -> Tree:
+    """A Vexin that can grade this lab, and lacks its solution."""
+    start = trees.start(lab)
+    tree = start | builder.test_sources(lab)
+    tree |= trees.read_folder(paths.ROOT / "tools", "tools/")
+    for name in _FROM_ROOT:
+        if (paths.ROOT / name).exists():
+            tree[name] = (paths.ROOT / name).read_bytes()
+    here = f"labs/{lab.name}"
+    tree[f"{here}/{MANIFEST}"] = _manifest(lab, with_seed=not for_students)
+    if for_students:
+        tree.pop(f"{here}/{HIDDEN_TESTS}", None)
+        for path in lab.files:
+            tree[f"{here}/skeleton/{path}{trees.PRISTINE_SUFFIX}"] = start[path]
+    return tree
+
+
+def _without_giveaways(lab: Lab, tree: Tree) -> Tree:
+    """Pages of the manual that quote the solution stay behind. No code may."""
+    found = trees.giveaways(lab, tree.items())
+    for name in found:
+        if not name.startswith("docs/"):
+            raise UserError(
+                f"{name} holds lines of the solution to {lab.name}; change it, or name "
+                f"it under `omit` in {MANIFEST}"
+            )
+    return {name: content for name, content in tree.items() if name not in found}
+
+
+def _rubric(lab: Lab) -> str:
+    rows = [
+        f"| `{t.name}` | {t.points} | {t.title} |" for t in lab.tests if not t.hidden
+    ]
+    if hidden := sum(test.points for test in lab.tests if test.hidden):
+        rows.append(f"| hidden | {hidden} | the same rules, in cases not shown here |")
+    return "\n".join([*rows, f"| total | {lab.points} | |"])
+
+
+def _readme(lab: Lab) -> bytes:
+    taken = ", ".join(f"`{path}`" for path in lab.required)
+    if lab.optional:
+        others = ", ".join(f"`{path}`" for path in lab.optional)
+        taken += f", and any changes that you make to {others}"
+    own = text.decode(text.read_bytes(lab.folder / "README.md")).rstrip()
+    common = _filled(
+        "handout.md", lab, RUBRIC=_rubric(lab), TAKEN=taken, FIRST=lab.tests[0].name
+    )
+    return f"{own}\n\n".encode() + common
+
+
+def _workflow(lab: Lab) -> bytes:
+    """A Classroom step earns all or nothing, so each test is a step of its own."""
+    tests = [test for test in lab.tests if not test.hidden]
+    ids = [f"test{number}" for number in range(1, len(tests) + 1)]
+    steps = [
+        _filled("classroom-step.yml", lab, ID=id_, TEST=t.name, POINTS=str(t.points))
+        for id_, t in zip(ids, tests)
+    ]
+    results = [
+        f'          {id_.upper()}_RESULTS: "${{{{steps.{id_}.outputs.result}}}}"'
+        for id_ in ids
+    ]
+    return _filled(
+        "classroom.yml",
+        lab,
+        STEPS=b"".join(steps).decode().rstrip(),
+        RESULTS="\n".join(results),
+        RUNNERS=",".join(ids),
+    )
+
+
+def student_tree(lab: Lab) -> Tree:
+    tree = _grading_tree(lab, for_students=True)
+    manual = trees.read_folder(paths.ROOT / "docs", "docs/")
+    tree |= {name: page for name, page in manual.items() if name != "docs/labs.md"}
+    tree["README.md"] = _readme(lab)
+    tree["Makefile"] = _filled("handout.mk", lab)
+    tree[".gitignore"] = b"/build/\n/*-submission.zip\n__pycache__/\n"
+    tree[".github/workflows/classroom.yml"] = _workflow(lab)
+    return _without_giveaways(lab, tree)
+
+
+def write_new(tree: Tree, folder: Path) -> None:
+    if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
+        raise UserError(f"{folder} is already there and not empty; choose a new folder")
+    trees.write(tree, folder)
+
+
+def zipped(tree: Tree) -> bytes:
+    """The same tree always gives the same bytes."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, content in sorted(tree.items()):
+            member = zipfile.ZipInfo(name)
+            mode = 0o100755 if content.startswith(b"#!") else 0o100644
+            member.external_attr = mode << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
+def bundle(lab: Lab) -> bytes:
+    tree = _without_giveaways(lab, _grading_tree(lab, for_students=False))
+    tree = {f"vexin/{name}": content for name, content in tree.items()}
+    for script in ("setup.sh", "run_autograder"):
+        tree[script] = _filled(script, lab)
+    return zipped(tree)
+
+
+def new_lab(folder: Path) -> None:
+    check_name(Path(os.path.abspath(folder)).name)
+    write_new(trees.read_folder(TEMPLATE), folder)
