@@ -1,6 +1,7 @@
 /* The device switch: for each device, the function that does each operation. */
 #include <device.h>
 
+#include "kernel/sdcard.h"
 #include "kernel/tty/tty.h"
 
 struct dentry devtab[NDEVS] = {
@@ -26,4 +27,15 @@ struct dentry devtab[NDEVS] = {
                  .dvgetc = ionull,
                  .dvputc = ionull,
                  .dvcntl = ioerr},
+    [SDCARD] = {.dvnum = SDCARD,
+                .dvname = "SDCARD",
+                .dvinit = ionull, /* the card is left alone until it is opened */
+                .dvopen = sdopen,
+                .dvclose = ionull,
+                .dvread = sdread,
+                .dvwrite = sdwrite,
+                .dvseek = ioerr,
+                .dvgetc = ioerr,
+                .dvputc = ioerr,
+                .dvcntl = sdcontrol},
 };

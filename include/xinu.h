@@ -6,6 +6,7 @@
 #include <clock.h>
 #include <device.h>
 #include <kernel.h>
+#include <kfork.h>
 #include <memory.h>
 #include <message.h>
 #include <ports.h>

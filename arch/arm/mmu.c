@@ -4,8 +4,6 @@
 
 #include "arch/arm/page_table.h"
 
-#define HIGH_VECTORS 0xFFFF0000
-
 #define CONTROL_MMU          (1 << 0)
 #define CONTROL_ALIGNMENT    (1 << 1) /* an unaligned access faults */
 #define CONTROL_SYSTEM       (1 << 8) /* access bits 00 mean read-only, not nothing */
@@ -30,6 +28,13 @@ static void map_ram(uint32 size)
             DIRECTORY_TABLE(&mmu_ram_pages[section * PAGES_PER_SECTION]);
 }
 
+void mmu_set_vectors(const void *page)
+{
+    top_pages[MMU_VECTORS % SECTION_SIZE / PAGE_SIZE] =
+        TABLE_PAGE(page, ACCESS_KERNEL_READ);
+    tlb_forget((void *)MMU_VECTORS);
+}
+
 void mmu_start(uint32 ram_size)
 {
     uint32 control;
@@ -37,9 +42,8 @@ void mmu_start(uint32 ram_size)
     map_ram(ram_size);
     for (uintptr at = BOARD_DEVICES; at < BOARD_DEVICES_END; at += SECTION_SIZE)
         mmu_directory[at / SECTION_SIZE] = DIRECTORY_SECTION(at, ACCESS_KERNEL_WRITE);
-    mmu_directory[HIGH_VECTORS / SECTION_SIZE] = DIRECTORY_TABLE(top_pages);
-    top_pages[HIGH_VECTORS % SECTION_SIZE / PAGE_SIZE] =
-        TABLE_PAGE(image_vectors, ACCESS_KERNEL_READ);
+    mmu_directory[MMU_VECTORS / SECTION_SIZE] = DIRECTORY_TABLE(top_pages);
+    mmu_set_vectors(image_vectors);
 
     __asm__ volatile("mcr p15, 0, %0, c2, c0, 0" : : "r"(mmu_directory) : "memory");
     __asm__ volatile("mcr p15, 0, %0, c3, c0, 0" : : "r"(DOMAIN_0_CHECKED));

@@ -21,6 +21,14 @@
 
 extern uint32 mmu_directory[SECTIONS];
 
+/* Shows a page of code at the address where the processor looks for its vectors. */
+void mmu_set_vectors(const void *page);
+
+VEXIN_INLINE void tlb_forget_all(void)
+{
+    __asm__ volatile("mcr p15, 0, %0, c8, c7, 0" : : "r"(0) : "memory");
+}
+
 VEXIN_INLINE void tlb_forget(const void *page)
 {
     __asm__ volatile("mcr p15, 0, %0, c8, c7, 1" : : "r"(page) : "memory");

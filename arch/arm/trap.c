@@ -2,10 +2,8 @@
 #include <arch/psr.h>
 #include <arch/trap.h>
 
+#include "arch/arm/abort.h"
 #include "arch/arm/trap_registers.h"
-
-#define FAULT_STATUS_KIND 0xD /* ignoring the bit that tells pages from sections */
-#define FAULT_ALIGNMENT   0x1
 
 struct trap_registers trap_registers;
 
@@ -15,28 +13,15 @@ uint32 __stack_chk_guard = 0xE5C0DE00;
 void __stack_chk_fail(void);
 void __aeabi_idiv0(void);
 
-/* The fault status does not say whether it was a read or a write. The instruction does.
- */
-static bool8 is_store(uint32 instruction)
-{
-    bool8 load_bit = (instruction >> 20) & 1;
-    bool8 is_ldrd = (instruction & 0x0E1000F0) == 0x000000D0;
-
-    return !load_bit && !is_ldrd;
-}
-
 static void decode_data_abort(struct trap *trap, const struct trap_registers *saved)
 {
-    uint32 fault_status;
-
-    __asm__ volatile("mrc p15, 0, %0, c5, c0, 0" : "=r"(fault_status));
-    __asm__ volatile("mrc p15, 0, %0, c6, c0, 0" : "=r"(trap->address));
     uint32 instruction = *(const uint32 *)(saved->pc & ~3U);
     uint32 base_register = (instruction >> 16) & 0xF;
 
     trap->kind = is_store(instruction) ? TRAP_WRITE : TRAP_READ;
+    trap->address = abort_address();
     trap->pointer = base_register < 13 ? saved->r[base_register] : trap->address;
-    trap->unaligned = (fault_status & FAULT_STATUS_KIND) == FAULT_ALIGNMENT;
+    trap->unaligned = abort_cause() == ABORT_ALIGNMENT;
 }
 
 static enum trap_kind kind_of_undefined(uintptr pc)
@@ -73,5 +58,7 @@ void trap_decode(int32 vector)
     trap.interrupts_enabled = (saved.cpsr & PSR_IRQ_MASKED) == 0;
     trap.place = (struct unwinder){
         .pc = saved.pc, .lr = saved.lr, .fp = saved.r[FRAME_POINTER], .sp = saved.sp};
+    if ((saved.cpsr & PSR_MODE) == PSR_USER) /* stopped there: sp and lr are not its */
+        trap.place = (struct unwinder){.pc = saved.pc};
     fault_handle(&trap);
 }

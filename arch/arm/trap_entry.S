@@ -42,7 +42,9 @@ end_function stop_entry
 
 /* r0 is the vector, r1 the pc and r2 the CPSR. */
 function trap_entry
-    .cfi_undefined lr
+    .cfi_signal_frame               /* the .cfi lines show gdb the code that faulted */
+    .cfi_return_column pc
+    .cfi_undefined pc
     msr     cpsr_c, #PSR_INTERRUPTS_OFF
     ldr     r3, =trap_registers
     str     sp, [r3, #TRAP_SP]
@@ -51,7 +53,13 @@ function trap_entry
     str     r2, [r3, #TRAP_SP + 12]
     ldr     sp, =image_trap_stack_end
     mov     fp, #0
+    str     r3, [sp, #-8]!
+    .cfi_escape 0x0F, 3, 0x7D, 0, 0x06  /* the frame is at the address that sp points to */
+    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+    .cfi_offset r\n, 4 * \n
+    .endr
     bl      trap_decode
+    udf     #0                      /* keeps that return address in this function */
 end_function trap_entry
 
 /* Mistakes that software finds become exceptions too. trap.c knows them by address. */

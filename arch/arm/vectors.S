@@ -33,6 +33,7 @@ function irq_entry
     mrs     r1, spsr
     mov     r2, sp
     msr     cpsr_c, #PSR_INTERRUPTS_OFF
+    .cfi_register pc, r0
 
     /* As in disable: overflow now, while r0 and r1 say what was interrupted. */
     .global irq_probe, irq_probe_end
@@ -46,9 +47,12 @@ irq_probe_end:
 
     /* Push a struct interrupt_frame: what a C function is free to change. */
     push    {r0}                    /* its last word, the pc */
+    .cfi_def_cfa_offset 4
+    .cfi_offset pc, -4
     str     r1, [sp, #-32]          /* its first, the CPSR */
     ldm     r2, {r0-r2}
     push    {r0-r3, fp, ip, lr}
+    .cfi_def_cfa_offset 32
     sub     fp, sp, #4
     .cfi_def_cfa fp, 36
     .irp n, 0, 1, 2, 3
@@ -57,7 +61,6 @@ irq_probe_end:
     .cfi_offset fp, -16
     .cfi_offset ip, -12
     .cfi_offset lr, -8
-    .cfi_offset pc, -4
     bic     sp, fp, #7              /* the interrupt may have come between two pushes */
 
     bl      interrupt_dispatch

@@ -8,8 +8,7 @@
 #include "kernel/audit/audit.h"
 #include "mm/stack_guard.h"
 
-__attribute__((format(printf, 2, 3))) static struct mistake
-mistake(const char *hint, const char *format, ...)
+struct mistake fault_mistake(const char *hint, const char *format, ...)
 {
     static char cause[240];
     va_list arguments;
@@ -44,41 +43,72 @@ static bool8 looks_like_syserr(const struct trap *trap)
            (VEXIN_CHECKED && trap->address != 0 && ledger_last_request_failed());
 }
 
+const char *fault_verb(const struct trap *trap)
+{
+    return trap->kind == TRAP_READ    ? "read from"
+           : trap->kind == TRAP_WRITE ? "write to"
+                                      : "call to";
+}
+
+struct mistake fault_unaligned(const struct trap *trap)
+{
+    return fault_mistake("An int must lie at a multiple of 4, and a short of 2. Look "
+                         "for a cast from char *, or use memcpy.",
+                         "unaligned address: %s 0x%08x", fault_verb(trap),
+                         trap->address);
+}
+
+struct mistake fault_of_software(const struct trap *trap)
+{
+    if (trap->kind == TRAP_DIVIDE)
+        return fault_mistake("Test the divisor before / and %.", "division by zero");
+    return fault_mistake(
+        "Check every index and copy into this function's local arrays.",
+        "buffer overrun: the stack protector found that a local array "
+        "has overflowed toward the return address");
+}
+
 static struct mistake diagnose_access(const struct trap *trap)
 {
-    static const char *const verbs[] = {
-        [TRAP_READ] = "read from", [TRAP_WRITE] = "write to", [TRAP_JUMP] = "call to"};
-    const char *verb = verbs[trap->kind];
+    const char *verb = fault_verb(trap);
     uintptr address = trap->address;
 
     if (looks_like_syserr(trap))
-        return mistake(
+        return fault_mistake(
             "getmem, getstk and getbuf fail by returning (char *)SYSERR, not "
             "NULL. Test for that before using the result.",
             "%s 0x%08x: the pointer looks like SYSERR", verb, address);
     if (address < MMU_NULL_LIMIT)
-        return mistake(VEXIN_CHECKED && ledger_last_request_failed()
-                           ? "Its last getmem or getstk failed, so this may also be a "
-                             "pointer that looks like SYSERR, plus one."
-                           : "Find where this pointer should have been set. A small "
-                             "address is a field or an element of a null pointer.",
-                       "null pointer: %s 0x%08x", verb, address);
+        return fault_mistake(
+            VEXIN_CHECKED && ledger_last_request_failed()
+                ? "Its last getmem or getstk failed, so this may also be a "
+                  "pointer that looks like SYSERR, plus one."
+                : "Find where this pointer should have been set. A small "
+                  "address is a field or an element of a null pointer.",
+            "null pointer: %s 0x%08x", verb, address);
     if (trap->kind == TRAP_WRITE && address < (uintptr)image_read_only_end)
-        return mistake("Code, string literals and const variables cannot be changed. "
-                       "Copy a string into an array first.",
-                       "write to %s at 0x%08x",
-                       address < (uintptr)image_code_end ? "code" : "read-only data",
-                       address);
+        return fault_mistake(
+            "Code, string literals and const variables cannot be changed. "
+            "Copy a string into an array first.",
+            "write to %s at 0x%08x",
+            address < (uintptr)image_code_end ? "code" : "read-only data", address);
     if (trap->unaligned && mmu_is_ram((void *)address))
-        return mistake(
-            "An int must lie at a multiple of 4, and a short of 2. Look for a "
-            "cast from char *, or use memcpy.",
-            "unaligned address: %s 0x%08x", verb, address);
+        return fault_unaligned(trap);
     if (address >= (uintptr)minheap && address <= (uintptr)maxheap)
-        return mistake("A pointer has run off the end of its block, or out of a stack.",
-                       "wild address: %s 0x%08x, a stack's guard page", verb, address);
-    return mistake("The pointer was never set, or something has overwritten it.",
-                   "wild address: %s 0x%08x, where there is no memory", verb, address);
+        return fault_mistake(
+            "A pointer has run off the end of its block, or out of a stack.",
+            "wild address: %s 0x%08x, a stack's guard page", verb, address);
+    return fault_mistake("The pointer was never set, or something has overwritten it.",
+                         "wild address: %s 0x%08x, where there is no memory", verb,
+                         address);
+}
+
+struct mistake fault_of_stack_magic(void)
+{
+    return (struct mistake){
+        "STACKMAGIC, the highest word of its stack, has been overwritten",
+        "One of its local arrays ran over, or the stack just above overflowed into "
+        "it."};
 }
 
 struct mistake fault_diagnose(const struct trap *trap)
@@ -86,23 +116,27 @@ struct mistake fault_diagnose(const struct trap *trap)
     const struct procent *self = &proctab[currpid];
 
     if (is_overflow(trap, self))
-        return mistake("Look for recursion without an end, or a large local array. If "
-                       "there is neither, give create a larger stack size.",
-                       "stack overflow: it asked for a stack of %u bytes",
-                       self->prstksize != 0 ? self->prstksize : self->prstklen);
+        return fault_mistake(
+            "Look for recursion without an end, or a large local array. If "
+            "there is neither, give create a larger stack size.",
+            "stack overflow: it asked for a stack of %u bytes",
+            self->prstksize != 0 ? self->prstksize : self->prstklen);
+    /* With no guards, a neighbour's overflow wrecks our frames, and we fault at random.
+     */
+    if (!VEXIN_CHECKED && mmu_is_ram(self->prstkbase) &&
+        *(const uint32 *)((uintptr)self->prstkbase & -sizeof(uint32)) != STACKMAGIC)
+        return fault_of_stack_magic();
 
     switch (trap->kind) {
     case TRAP_DIVIDE:
-        return mistake("Test the divisor before / and %.", "division by zero");
     case TRAP_SMASHED:
-        return mistake("Check every index and copy into this function's local arrays.",
-                       "buffer overrun: the stack protector found that a local array "
-                       "has overflowed toward the return address");
+        return fault_of_software(trap);
     case TRAP_UNDEFINED:
-        return mistake("Look for a call through a bad function pointer, or a return "
-                       "address that was overwritten.",
-                       "undefined instruction at 0x%08x%s", trap->address,
-                       image_is_code(trap->address) ? "" : ", outside the code");
+        return fault_mistake(
+            "Look for a call through a bad function pointer, or a return "
+            "address that was overwritten.",
+            "undefined instruction at 0x%08x%s", trap->address,
+            image_is_code(trap->address) ? "" : ", outside the code");
     default:
         return diagnose_access(trap);
     }

@@ -27,10 +27,7 @@ void panic(const char *message)
 
 void fault_stack_magic(void)
 {
-    fault_raise((struct mistake){
-        "STACKMAGIC, the highest word of its stack, has been overwritten",
-        "One of its local arrays ran over, or the stack just above overflowed into "
-        "it."});
+    fault_raise(fault_of_stack_magic());
 }
 
 void fault_cannot_block(void)
@@ -54,6 +51,7 @@ void fault_cannot_block(void)
 
 void fault_report(pid32 pid, struct mistake mistake, const struct unwinder *place)
 {
+    trace_event(TRACE_FAULT, pid, 0);
     report_fault_count++;
     report_print("vexin: %s in %s: ", mistake.fatal ? "panic" : "fault",
                  label_process(pid));

@@ -14,6 +14,11 @@ from . import compiler, paths, settings, store, toolchain
 # The linker takes from an archive only what is used. xinu.ld knows kernel.a by name.
 KERNEL_FOLDERS = ("lib", "arch/arm", "mm", "proc", "kernel", "config")
 APP_FOLDERS = ("apps/shell", "apps/examples")
+# Of those, the part that is built only for an image that has user programs.
+USER_MODE_FOLDERS = ("mm/vm/", "arch/arm/user/")
+USER_START = "arch/arm/user/library.S"  # goes into user programs, never the kernel
+USER_INCLUDE = "user/include"
+USER_MAIN = "apps/user_main.c"
 DEFAULT_MAIN = "apps/main.c"
 FAST_CORE = "kernel/fast_core.c"  # in the fast build, replaces the files it includes
 LINKER_SCRIPT = "arch/arm/xinu.ld"
@@ -49,7 +54,7 @@ def sources_in(root: Path, folders: Sequence[str]) -> list[str]:
         path.relative_to(root).as_posix()
         for folder in folders
         for path in (root / folder).rglob("*.[cS]")
-        if not path.name.startswith(".")
+        if not path.name.startswith(".") and path != root / USER_START
     )
 
 
@@ -83,6 +88,11 @@ class Kernel:
             )
         return [paths.cache() / name]
 
+    def constant(self, header: str, name: str) -> str:
+        """The value that a constant in config/ has in this configuration."""
+        content = self._overrides.get(header) or (self.root / header).read_bytes()
+        return str(re.findall(rf"#define +{name} +(\S+)", content.decode())[0])
+
     def flags(self, source: str) -> list[str]:
         flags = self.compiler.kernel_flags(self.configuration.fast)
         if source.startswith(_ALWAYS_OPTIMISED):
@@ -91,6 +101,8 @@ class Kernel:
             flags += ["-fno-stack-clash-protection", "-Wstack-usage=1024"]
         if source == FAST_CORE:
             flags += _FAST_CORE_FLAGS
+        if posixpath.dirname(source) == "user":
+            flags.append(f"-I{USER_INCLUDE}")
         if source.startswith("apps/examples/"):
             flags.append(f"-Dmain=example_{Path(source).stem}")
         return [*flags, *self.configuration.extra_flags]
@@ -102,10 +114,12 @@ class Kernel:
                 content = self._overrides.get(name) or (self.root / name).read_bytes()
             except OSError:
                 content = b""
+            folders = [posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS]
+            folders += [USER_INCLUDE] if name.startswith("user/") else []
             self._scanned[name] = store.digest(content) if content else "", [
                 posixpath.normpath(posixpath.join(folder, included.decode("latin-1")))
                 for included in _INCLUDE.findall(content)
-                for folder in (posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS)
+                for folder in folders
             ]
         return self._scanned[name]
 
@@ -163,17 +177,25 @@ class Kernel:
 
     def kernel_archive(self) -> Path:
         sources = sources_in(self.root, KERNEL_FOLDERS)
+        sources = [s for s in sources if not s.startswith(USER_MODE_FOLDERS)]
         replaced = self._scan(FAST_CORE)[1] if self.configuration.fast else [FAST_CORE]
         return self.archive("kernel.a", [s for s in sources if s not in replaced])
+
+    def user_mode_archive(self) -> Path:
+        return self.archive("vm-kernel.a", sources_in(self.root, USER_MODE_FOLDERS))
 
     def apps_archive(self) -> Path:
         return self.archive("apps.a", sources_in(self.root, APP_FOLDERS))
 
     def link(
-        self, inputs: Sequence[Path], image: Path, flags: Sequence[str] = ()
+        self,
+        inputs: Sequence[Path],
+        image: Path,
+        flags: Sequence[str] = (),
+        script: str = LINKER_SCRIPT,
     ) -> None:
         """Link objects and archives, in that order, with libgcc."""
-        command = [toolchain.cross("ld"), "-T", str(self.root / LINKER_SCRIPT)]
+        command = [toolchain.cross("ld"), "-T", str(self.root / script)]
         command += ["-o", str(image), "-z", "max-page-size=4096", *flags]
         toolchain.call(
             [*command, "--start-group", *inputs, self.compiler.libgcc, "--end-group"],

@@ -10,10 +10,14 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import text, toolchain
+from . import text, toolchain, userland
 from .errors import BuildError, UserError
-from .kernel import DEFAULT_MAIN, Kernel
+from .kernel import DEFAULT_MAIN, USER_INCLUDE, USER_MAIN, Kernel
 
+Carried = Sequence[Sequence[Path]]  # user programs, each as its files
+
+_IN_APPS = re.compile("shell|xsh_")
+_IN_USER_MODE = re.compile("kfork|kexecv|vm_|usertab")
 _LOCAL_INCLUDE = re.compile(
     rb'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n\0]+)', re.MULTILINE
 )
@@ -63,7 +67,8 @@ def clashes_in(output: str, root: Path) -> dict[str, str]:
     for match in _CLASH.finditer(output):
         name = match[1] or match[2]
         earlier = re.search(_EARLIER % name, output)
-        if earlier and Path(earlier[1]).is_relative_to(root / "include"):
+        ours = (root / "include", root / USER_INCLUDE)
+        if earlier and any(map(Path(earlier[1]).is_relative_to, ours)):
             found[name] = earlier[1]
     return found
 
@@ -114,29 +119,79 @@ def combine(objects: Sequence[Path], output: Path, exports: Sequence[str]) -> se
     return {name for name, kind in kinds.items() if kind == "U"}
 
 
-def build_image(kernel: Kernel, sources: Sequence[Path], work: Path) -> Path:
-    """Build work/xinu.elf, with the shell as its main if there are no sources."""
-    image = work / "xinu.elf"
-    if not sources:
-        main = kernel.object(DEFAULT_MAIN)
-        kernel.link([main, kernel.apps_archive(), kernel.kernel_archive()], image)
-        return image
-
-    flags = (
-        kernel.compiler.program_flags(kernel.configuration.fast)
-        + kernel.include_flags()
-    )
+def _compile_all(
+    flags: Sequence[str], root: Path, sources: Sequence[Path], work: Path
+) -> tuple[Path, set[str]]:
+    """One object that shows only main, and the names that it needs."""
     objects = []
     for number, source in enumerate(sources):
         if source.suffix == ".h":
             continue
         objects.append(work / f"{number}-{source.stem[:100]}.o")
-        sys.stderr.write(compile_file(flags, kernel.root, source, objects[-1]))
+        sys.stderr.write(compile_file(flags, root, source, objects[-1]))
     if not objects:
         raise UserError("give at least one .c file; headers are found by #include")
     program = work / "program.o"
-    needed = combine(objects, program, ["main"])
-    wants_apps = any(re.match("shell|xsh_", name) for name in needed)
-    apps = [kernel.apps_archive()] if wants_apps else []
-    kernel.link([program, *apps, kernel.kernel_archive()], image)
-    return image
+    return program, combine(objects, program, ["main"])
+
+
+def _user_program(kernel: Kernel, files: Sequence[Path], work: Path) -> Path:
+    """An ELF file is taken as it is, for the kernel to judge. Anything else is C."""
+    if len(files) == 1:
+        content = text.read_bytes(files[0])
+        if content.startswith(userland.ELF_MAGIC) or files[0].suffix == ".elf":
+            return files[0]
+    work.mkdir()
+    program, _ = _compile_all(userland.program_flags(kernel), kernel.root, files, work)
+    userland.link(kernel, program, work / "program.elf")
+    return work / "program.elf"
+
+
+def _user_mode(
+    kernel: Kernel, carried: Carried, command: Sequence[str], work: Path
+) -> list[Path]:
+    """What an image needs in order to run user programs."""
+    extra: dict[str, Path] = {}
+    for number, files in enumerate(carried):
+        name = userland.name_of(files)
+        if name in extra:
+            raise UserError(f"two user programs would be named {name}; rename one file")
+        extra[name] = _user_program(kernel, files, work / f"carried-{number}")
+    return [userland.carry(kernel, extra, command, work), kernel.user_mode_archive()]
+
+
+def _link(kernel: Kernel, parts: Sequence[Path], work: Path) -> Path:
+    kernel.link([*parts, kernel.kernel_archive()], work / "xinu.elf")
+    return work / "xinu.elf"
+
+
+def build_image(
+    kernel: Kernel, sources: Sequence[Path], work: Path, carried: Carried = ()
+) -> Path:
+    """Build work/xinu.elf, with the shell as its main if there are no sources."""
+    if sources:
+        flags = kernel.compiler.program_flags(kernel.configuration.fast)
+        flags += kernel.include_flags()
+        main, needed = _compile_all(flags, kernel.root, sources, work)
+    else:
+        main, needed = kernel.object(DEFAULT_MAIN), {"shell"}
+
+    parts = [main]
+    if any(map(_IN_APPS.match, needed)):
+        parts.append(kernel.apps_archive())
+    if carried or len(parts) > 1 or any(map(_IN_USER_MODE.match, needed)):
+        parts += _user_mode(kernel, carried, [], work)
+    return _link(kernel, parts, work)
+
+
+def build_user_image(
+    kernel: Kernel,
+    files: Sequence[Path],
+    arguments: Sequence[str],
+    work: Path,
+    carried: Carried = (),
+) -> Path:
+    """Build work/xinu.elf, whose first process becomes the user program in files."""
+    command = [userland.name_of(files), *arguments]
+    user_mode = _user_mode(kernel, [files, *carried], command, work)
+    return _link(kernel, [kernel.object(USER_MAIN), *user_mode], work)

@@ -4,12 +4,16 @@ import os
 import re
 from pathlib import Path
 
-from . import toolchain
+from . import toolchain, userland
 from .board import Board
 from .errors import UserError
 
-# label_code in kernel/report/report.c writes these.
-_LABEL = re.compile(r"([\w.?]+) \[(0x[0-9a-f]{8})\]")
+# label_code in kernel/report/report.c writes these. At a user program's address the
+# name is the program's, or "?" for that of the process which was named last.
+_LABEL = re.compile(r'([\w.?-]+) \[(0x[0-9a-f]{8})\]|process "([^"\n]*)"')
+_USER_ADDRESSES = range(
+    0x24000000, 0x2C000000
+)  # USER_BASE and USER_TOP in arch/space.h
 
 
 def _short(path: str, root: Path) -> str:
@@ -25,28 +29,44 @@ class Symbols:
     def __init__(self, board: Board, root: Path) -> None:
         self._image = board.image
         self._root = root
-        self._places: dict[str, str | None] = {}
+        self._process = ""
+        self._places: dict[tuple[Path, str], str] = {}
 
-    def _look_up(self, addresses: list[str]) -> None:
-        self._places.update(dict.fromkeys(addresses))
+    def _file_for(self, name: str, address: str) -> Path:
+        if int(address, 16) not in _USER_ADDRESSES:
+            return self._image
+        folder = self._image.parent / userland.FOLDER
+        if name == "?" and re.fullmatch(r"[\w.-]+", self._process):
+            # A process's name is its program's, but may have been cut short.
+            found = folder.glob(f"{self._process}*.elf")
+            return min(found, key=lambda path: len(path.name), default=self._image)
+        return folder / f"{name}.elf"
+
+    def _look_up(self, file: Path, addresses: list[str]) -> None:
+        self._places.update({(file, address): "" for address in addresses})
         try:
-            command = [
-                toolchain.cross("addr2line"),
-                "-fe",
-                str(self._image),
-                *addresses,
-            ]
+            command = [toolchain.cross("addr2line"), "-fe", str(file), *addresses]
             lines = toolchain.call(command, "addr2line failed").splitlines()
         except UserError:
             return  # the report is still worth having with bare addresses
         for address, function, place in zip(addresses, lines[0::2], lines[1::2]):
             if match := re.match(r"([^?].*):(\d+)", place):
                 path = _short(match[1], self._root)
-                self._places[address] = f"{function} ({path}:{match[2]})"
+                self._places[file, address] = f"{function} ({path}:{match[2]})"
 
     def annotate(self, report: str) -> str:
         """Turn each `name [0x00012345]` into `name (file.c:14)`, where it is known."""
-        new = {address for _, address in _LABEL.findall(report)} - self._places.keys()
-        if new:
-            self._look_up(sorted(new))
-        return _LABEL.sub(lambda label: self._places[label[2]] or label[0], report)
+        wanted = {}
+        for label in _LABEL.finditer(report):
+            if label[2]:
+                wanted[label.start()] = self._file_for(label[1], label[2]), label[2]
+            else:
+                self._process = label[3]
+        new = sorted(set(wanted.values()) - self._places.keys())
+        for file in {file for file, _ in new}:
+            self._look_up(file, [address for where, address in new if where == file])
+        return _LABEL.sub(
+            lambda label: (label[2] and self._places[wanted[label.start()]])
+            or label[0],
+            report,
+        )

@@ -10,6 +10,7 @@
 #define MMU_RAM_LIMIT  0x10000000 /* the most RAM that the board can have */
 #define MMU_NULL_LIMIT 0x10000    /* everything below is unmapped */
 #define MMU_TOP_START  0xFFFF1000 /* and so is everything from here up */
+#define MMU_VECTORS    0xFFFF0000 /* the page where exceptions begin */
 
 /* One entry for each page of RAM; 0 if the page is unmapped. */
 extern uint32 mmu_ram_pages[MMU_RAM_LIMIT / PAGE_SIZE];

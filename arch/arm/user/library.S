@@ -1,0 +1,38 @@
+/* The part of every user program that C cannot say. None of it is in the kernel. */
+#include "arch/arm/asm.h"
+#include "arch/arm/user/abi.h"
+
+    .text
+function _start
+    .cfi_undefined lr
+    bl      main                    /* the kernel has put argc and argv in r0 and r1 */
+    bl      exit
+end_function _start
+
+/* The arguments are in their registers already, and the number is in the instruction. */
+.macro system_call name, number
+function \name
+    svc     #\number
+    bx      lr
+end_function \name
+.endm
+
+#define SYSTEM_CALL(number, name) system_call name, number
+#include "mm/vm/calls.def"
+
+.macro deliberate name, instruction
+function \name
+    .inst   \instruction
+end_function \name
+.endm
+
+    deliberate __stack_chk_fail, UNDEFINED_SMASHED
+    deliberate __aeabi_idiv0, UNDEFINED_DIVIDE
+    .global __aeabi_ldiv0
+    .set    __aeabi_ldiv0, __aeabi_idiv0
+
+    .section .rodata
+    .align 2
+    .global __stack_chk_guard
+__stack_chk_guard:
+    .word   0xE5C0DE00

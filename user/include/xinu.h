@@ -1,0 +1,1 @@
+#error "a user program cannot call the kernel: include <user.h>, or leave out --user"
