@@ -3,6 +3,7 @@
  * blocks; the interrupt handler moves the data, and wakes it.
  */
 #include "kernel/sdcard.h"
+#include "kernel/audit/kept.h"
 
 #include <arch/card.h>
 #include <xinu.h>
@@ -59,6 +60,8 @@ devcall sdopen(struct dentry *device, const char *name, const char *mode)
         return SYSERR;
     }
     semtab[finished].sdevice = TRUE;
+    note_semaphore_kept(turn);
+    note_semaphore_kept(finished);
     earlier_release_hook = release_hook;
     release_hook = sd_release;
     blocks = found;

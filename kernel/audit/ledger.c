@@ -6,6 +6,7 @@
 #include <xinu.h>
 
 #include "kernel/audit/audit.h"
+#include "kernel/audit/kept.h"
 #include "kernel/audit/malloc_blocks.h"
 #include "kernel/report/report.h"
 #include "mm/stack_guard.h"
@@ -154,6 +155,20 @@ const struct ledger_entry *ledger_owner(const char *address)
     return NULL;
 }
 
+/* What belongs to the null process is the kernel's own. */
+void ledger_keep_block(const void *block)
+{
+    struct ledger_entry *entry = (struct ledger_entry *)ledger_owner(block);
+
+    if (entry != NULL)
+        entry->pid = NULLPROC;
+}
+
+void ledger_keep_semaphore(sid32 sem)
+{
+    semaphores[sem].pid = NULLPROC;
+}
+
 const struct ledger_entry *ledger_freer(const char *address)
 {
     for (uint32 age = 1; age <= RECENT_FREES && age <= freed_count; age++) {
@@ -185,7 +200,7 @@ void ledger_report_leaks(void)
 
     for (int32 i = 0; i < live_count; i++) {
         /* A live process's stack is no leak, and nor is malloc's supply. */
-        if (!is_guarded(&live[i]) &&
+        if (live[i].pid != NULLPROC && !is_guarded(&live[i]) &&
             (malloc_owns == NULL || !malloc_owns(live[i].start))) {
             report_print("vexin: leak: %u bytes at %p, taken by %s\n", live[i].size,
                          live[i].start, ledger_label(&live[i]));

@@ -1,6 +1,7 @@
 /* Swap space. Each slot has a count of those who refer to it; 0 means that it is free.
  */
 #include "mm/vm/swap.h"
+#include "kernel/audit/kept.h"
 
 #include <xinu.h>
 
@@ -28,6 +29,7 @@ status swap_start(void)
     if (sharers == (uint16 *)SYSERR)
         return SYSERR;
     memset(sharers, 0, slots * sizeof *sharers);
+    note_kept(sharers);
     vm_counts.slots = vm_counts.free_slots = slots;
     return OK;
 }

@@ -1,5 +1,6 @@
 /* First use: until a user program is started, none of this takes any memory. */
 #include "mm/vm/vm.h"
+#include "kernel/audit/kept.h"
 
 #include <arch/user_mode.h>
 #include <xinu.h>
@@ -39,6 +40,7 @@ const char *vm_start(void)
         return "getmem has no room for the user area: lower USER_RAM, or raise --mem";
     }
     vm_area = area;
+    note_kept(area);
     vm_counts.free_frames = USER_FRAMES;
     vm_model.start();
     user_mode_start();

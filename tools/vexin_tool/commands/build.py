@@ -10,7 +10,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from .. import options, program
+from .. import launch, options
 from ..errors import COMPLETED
 from ..kernel import KERNEL_FOLDERS, Kernel, sources_in
 
@@ -20,6 +20,7 @@ _GCC_ONLY = re.compile(r"-f(?!freestanding)|-mapcs|-mpoke|--param|-Wstack-usage"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_build_arguments(parser)
+    launch.add_user_arguments(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -69,9 +70,7 @@ def main(args: argparse.Namespace) -> int:
         return COMPLETED
     args.output.parent.mkdir(parents=True, exist_ok=True)
     with options.work_folder() as work:
-        image = program.build_image(
-            options.kernel_of(args, args.verbose), args.files, work
-        )
+        image = launch.build(args, options.kernel_of(args, args.verbose), work)
         with tempfile.TemporaryDirectory(dir=args.output.parent) as beside:
             Path(shutil.copy(image, beside)).replace(args.output)  # never half written
     return COMPLETED
