@@ -13,21 +13,23 @@ from .keyboard import Input
 from .session import Listener, Session
 
 _DISK = "snapshots.qcow2"
+_CARD = "card.qcow2"  # the swap card must rewind too, which a raw image cannot
 _MONITOR = "monitor"  # a pair of named pipes
 
 
-def _empty_qcow2() -> bytes:
+def _empty_qcow2(size: int) -> bytes:
     """QEMU keeps the snapshot that it rewinds to in a disk image of this format.
 
     Four clusters: the header, the reference table, its one block, and the L1 table.
     """
     bits, cluster = 16, 1 << 16
+    mapped_by_entry = cluster // 8 * cluster
     header = struct.pack(
         ">4sIQIIQIIQQIIQ",
         *(b"QFI\xfb", 2),  # magic and version
         *(0, 0),  # no backing file
-        *(bits, 1 << 20, 0),  # cluster size, disk size, no encryption
-        *(1, 3 * cluster),  # the L1 table's length and place
+        *(bits, size, 0),  # cluster size, disk size, no encryption
+        *(-(-size // mapped_by_entry), 3 * cluster),  # the L1 table's length and place
         *(cluster, 1),  # the reference table's place and length
         *(0, 0),  # no snapshots yet
     )
@@ -41,9 +43,12 @@ def _empty_qcow2() -> bytes:
 
 
 def _with_log(board: Board, mode: str, *more: str) -> Board:
-    disk = ("-drive", f"if=none,id=snapshots,format=qcow2,file={_DISK}")
+    disk = ["-drive", f"if=none,id=snapshots,format=qcow2,file={_DISK}"]
+    if board.card:
+        disk += ["-drive", f"if=sd,format=qcow2,cache=unsafe,file={_CARD}"]
     return dataclasses.replace(
         board,
+        card=0,
         icount=f"{COUNTED},rr={mode},rrfile=run.log,rrsnapshot=start",
         qemu_arguments=(*disk, *board.qemu_arguments, *more),
     )
@@ -72,7 +77,9 @@ class Recorder(Session):
     def __init__(
         self, board: Board, listener: Listener, source: Input, timeout: float | None
     ) -> None:
-        (board.work / _DISK).write_bytes(_empty_qcow2())
+        (board.work / _DISK).write_bytes(_empty_qcow2(1 << 20))
+        if board.card:
+            (board.work / _CARD).write_bytes(_empty_qcow2(board.card))
         for end in ("in", "out"):
             os.mkfifo(board.work / f"{_MONITOR}.{end}")
         monitor = ["-chardev", f"pipe,id=monitor,path={_MONITOR}"]

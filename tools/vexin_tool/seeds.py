@@ -27,5 +27,7 @@ def add_argument(parser: argparse.ArgumentParser) -> None:
 def seeded(board: Board, seed: int | None) -> Board:
     if seed is None:
         return board
-    options = {**board.options, "seeded": 1, "seed": seed}
+    # The kernel looks `debugger` up once the clock is running. Were it missing, the
+    # search would take longer with every further option, and --trace would move the run.
+    options = {"debugger": 0, **board.options, "seeded": 1, "seed": seed}
     return dataclasses.replace(board, icount=COUNTED, options=options)

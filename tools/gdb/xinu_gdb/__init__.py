@@ -13,6 +13,9 @@ _SETTINGS = (
     "backtrace past-main on",  # main is a process like any other
     "trust-readonly-sections on",  # code can be read before it is mapped
     "remote query-attached-packet off",  # leaving gdb ends the board
+    # QEMU exits at once, and only the oldest way of saying so expects that.
+    "remote multiprocess-feature-packet off",
+    "remote kill-packet off",
     "max-value-size unlimited",  # `print proctab`, however large NPROC is
 )
 

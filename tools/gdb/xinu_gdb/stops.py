@@ -15,6 +15,7 @@ _ENDINGS = {
     3: "No process can ever run again",
     124: "The run has been stopped",
 }
+_HANDLERS = ("fault_handle", "print_ending")  # of the kernel's faults, and user mode's
 # The kernel's functions between a mistake and its trap.
 _RAISERS = ("trap_raise", "fault_", "panic", "__stack_chk_fail", "__aeabi_", "__udiv")
 
@@ -33,7 +34,7 @@ class Stop(gdb.Breakpoint):
 def trapped_frame() -> gdb.Frame | None:
     """The frame that caused the exception that is being reported, if there is one."""
     frame: gdb.Frame | None = gdb.newest_frame()
-    while frame is not None and frame.name() != "fault_handle":
+    while frame is not None and frame.name() not in _HANDLERS:
         frame = frame.older()
     while frame is not None and frame.type() != gdb.SIGTRAMP_FRAME:
         frame = frame.older()

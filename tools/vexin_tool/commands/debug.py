@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import debugger, launch, options, seeds, toolchain
+from ..board import Board
 from ..errors import UserError
 from ..keyboard import Input
 from ..recording import Recorder
@@ -101,6 +102,14 @@ def _linked(link: Path | None, work: Path) -> Iterator[None]:
         link.unlink(missing_ok=True)
 
 
+def _for_stepping(board: Board, counted: bool, real: bool) -> Board:
+    """A recording gets none of this, because it must be the run that `run` makes."""
+    board = dataclasses.replace(board, options={**board.options, "debugger": 1})
+    if real:
+        return dataclasses.replace(board, icount=None)
+    return board if counted else debugger.with_live_clock(board)
+
+
 def main(args: argparse.Namespace) -> int:
     _refuse_clashes(args)
     toolchain.require(toolchain.GDB)
@@ -117,10 +126,8 @@ def main(args: argparse.Namespace) -> int:
             recorder = Recorder(board, standard_listener(), source, timeout)
             recorder.run()
             board, instructions = recorder.replay, recorder.instructions
-        elif args.clock == "real":
-            board = dataclasses.replace(board, icount=None)
-        elif not counted:
-            board = debugger.with_live_clock(board)
+        else:
+            board = _for_stepping(board, counted, args.clock == "real")
         return debugger.debug(
             board, args.gdb_arguments, "main", source, args.wait, instructions
         )

@@ -169,8 +169,11 @@ def _show(lines: list[str]) -> None:
 
 def _print_commands(args: argparse.Namespace, failed: Outcome) -> None:
     words = [f"./{file}" if str(file)[0] == "-" else str(file) for file in args.files]
-    words += [f"--{flag}" for flag in ("fast", "user") if getattr(args, flag, False)]
+    words += [f"--{flag}" for flag in ("fast", "user") if getattr(args, flag)]
     words += [word for setting in args.set for word in ("--set", setting)]
+    words += [f"--carry={path}" for path in args.carry]
+    words += [f"--args={shlex.join(args.args)}"] if args.args else []
+    words += [] if args.swap is None else ["--swap", str(args.swap)]
     if args.mem != 128 * options.MEBIBYTE:
         words += ["--mem", f"{args.mem // options.MEBIBYTE}M"]
     if failed.status == TIME_LIMIT:

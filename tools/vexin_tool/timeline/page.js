@@ -5,7 +5,7 @@
 const $ = (id) => document.getElementById(id);
 const run = JSON.parse($("data").textContent);
 
-const GUTTER = 260, ROW = 32, BAR_TOP = 15, BAR = 14, CLOSEST_ZOOM = 500;
+const GUTTER = 260, ROW = 38, BAR_TOP = 22, BAR = 14, CLOSEST_ZOOM = 500;
 const INK = "#1d2430", FAINT = "#5a6474", GRID = "#e8ebf0", FREE = "#f6f7f9";
 const STATES = {
   running: "#0a9e6e", ready: "#f2c94c", waiting: "#dd6b33", receiving: "#c079b8",
@@ -22,6 +22,8 @@ const MARKS = {
   priority: [FAINT, [-3,-3, 3,-3, 3,3, -3,3]],
   fault: ["#e00020", [2,-7, -5,1, -1,1, -2,7, 5,-2, 1,-2]],
 };
+
+const UPPER_MARKS = ["signal", "send", "priority", "fault"]; // these often follow the others
 
 const total = Math.max(run.end, CLOSEST_ZOOM);
 const lanes = run.lanes.map((lane) => ({
@@ -158,11 +160,12 @@ function drawMarks(pen, lane, top, topOf) {
     const mark = lane.marks[i], x = xOf(mark.time);
     if (x - last[mark.kind] < 9) continue;
     last[mark.kind] = x;
+    const y = top + (UPPER_MARKS.includes(mark.kind) ? 7 : 16);
     const there = topOf.get(mark.other);
     if (there !== undefined && there !== top && stop - first < view.width / 12) {
-      fill(pen, MARKS[mark.kind][0] + "70", x - 0.5, top + 8, 1, there + BAR_TOP - top - 1);
+      fill(pen, MARKS[mark.kind][0] + "70", x - 0.5, y, 1, there + BAR_TOP + BAR / 2 - y);
     }
-    drawMark(pen, mark.kind, x, top + 8);
+    drawMark(pen, mark.kind, x, y);
   }
 }
 
