@@ -190,7 +190,9 @@ def test_xinu_bt_shows_arguments_and_changes_nothing():
 
 
 def test_xinu_frame_explains_each_word():
-    first, saved, running = inspected("xinu frame fresh", "xinu frame 2", "xinu frame 1")
+    first, saved, running = inspected(
+        "xinu frame fresh", "xinu frame 2", "xinu frame 1"
+    )
     rows = re.findall(r"(?m)^(0x\w{8}) +(\d+) +(\w+) +(0x\w{8}) *(.*)", first)[::-1]
     assert [int(row[0], 16) - int(rows[0][0], 16) for row in rows] == [*range(0, 76, 4)]
     assert rows[0][3] == "0x00000053"
@@ -407,3 +409,31 @@ def test_an_editor_can_attach_as_the_guide_says(waiting, tmp_path):
 def test_wrong_usage_names_its_cause(words, cause):
     done = vexin("debug", *words.split(), cwd=PROGRAMS)
     assert done.returncode == 2 and cause in done.stderr
+
+
+USER_PROGRAM = """#include <user.h>
+int total, *p = &total;
+int main(void) {
+    printf("hi");
+    p = 0;
+    *p = 1;
+}
+"""
+
+
+def test_a_user_program_is_debugged_by_its_own_lines(tmp_path):
+    (tmp_path / "u.c").write_text(USER_PROGRAM)
+    said = session("--user u.c", "next", "xinu check", "continue", "p p", cwd=tmp_path)
+    assert "main () at u.c:4" in said[0] and "5\t    p = 0;" in said[1]
+    assert said[2].startswith("OK")
+    assert "main () at u.c:6" in said[3] and value(said[4]) == "(int *) 0x0"
+
+    said = session("--user u.c --record", "watch p", "reverse-continue", cwd=tmp_path)
+    assert "main () at u.c:6" in said[0] and "main () at u.c:5" in said[2]
+
+
+def test_the_time_limit_finds_a_user_program(tmp_path):
+    (tmp_path / "u.c").write_text("int main(void)\n{\n    for (;;);\n}\n")
+    done = vexin("run", "--user", "u.c", "--timeout", 1, cwd=tmp_path)
+    assert done.returncode == 124 and "fault" not in done.stderr
+    assert "with interrupts enabled\n    #0 main (u.c:3)" in done.stderr

@@ -5,17 +5,32 @@ import shlex
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import PATIENCE, ROOT, assert_case_passes, cases_in, image_of, run_source, vexin
+from support import (
+    PATIENCE,
+    ROOT,
+    assert_case_passes,
+    cases_in,
+    image_of,
+    run_source,
+    vexin,
+)
 from vexin_tool import board, options, session, toolchain
 
-COUNTER = re.sub(r"boot_option\(.*?\)", "0", (ROOT / "tests/debug/counter.c").read_text())
+# Looking up a boot option takes longer for each one that --trace adds.
+COUNTER = re.sub(
+    r"boot_option\(.*?\)",
+    "0",
+    (ROOT / "tests/debug/counter.c").read_text(),
+)
 LOCKED = COUNTER.replace("locked = 0", "locked = 1")
 UNCHECKED = COUNTER.replace("count != 2 * additions", "FALSE")
 
 # Each takes two semaphores, in the opposite order.
 PHILOSOPHERS = """#include <xinu.h>
 process dine(sid32 left, sid32 right) {
-    for (int i = 0; i < 5; i++) { wait(left); wait(right); signal(right); signal(left); }
+    for (int i = 0; i < 5; i++) {
+        wait(left); wait(right); signal(right); signal(left);
+    }
 }
 process main(void) {
     sid32 a = semcreate(1), b = semcreate(1);

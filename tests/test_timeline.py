@@ -110,7 +110,7 @@ def test_a_run_that_goes_wrong_still_has_its_trace(tmp_path, body, status, endin
 
 
 def test_dropped_events_are_counted(tmp_path):
-    source = "process main(void) { for (int i = 0; i < 99; i++) freemem(getmem(8), 8); }"
+    source = "int main() { for (int i = 0; i < 99; i++) freemem(getmem(8), 8); }"
     total = traced(tmp_path, source)[1].about["events"]
     done, trace = traced(tmp_path, source, "--trace-limit", 50)
     assert (trace.about["events"], trace.about["dropped"]) == (50, total - 50)

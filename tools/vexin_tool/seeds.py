@@ -28,6 +28,6 @@ def seeded(board: Board, seed: int | None) -> Board:
     if seed is None:
         return board
     # The kernel looks `debugger` up once the clock is running. Were it missing, the
-    # search would take longer with every further option, and --trace would move the run.
+    # search would take longer with each further option, so --trace would move the run.
     options = {"debugger": 0, **board.options, "seeded": 1, "seed": seed}
     return dataclasses.replace(board, icount=COUNTED, options=options)
