@@ -34,3 +34,12 @@ VEXIN_INLINE uint32 stopwatch_since(uint32 reading)
 
     return ((stopwatch_read() - reading) * per_count + (1ULL << 31)) >> 32;
 }
+
+/*
+ * Changes nothing on the board, but saves the host's time. QEMU enlarges its own TLB
+ * only when the guest empties it, and a long list over megabytes needs a large one.
+ */
+VEXIN_INLINE void stopwatch_rest(void)
+{
+    __asm__ volatile("mcr p15, 0, %0, c8, c7, 0" : : "r"(0) : "memory");
+}

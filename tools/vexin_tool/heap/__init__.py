@@ -1,0 +1,1 @@
+"""`vexin heap`: traces, running them on the board, and showing what happened."""
