@@ -72,6 +72,7 @@ pid32 lab_process(void (*function)(void), pri16 priority, void *stack, uint32 le
     copy->prstkbase = (char *)&words[-1];
     copy->prstklen = copy->prstksize = length;
     copy->prprio = priority;
+    copy->prparent = currpid;
     copy->prstate = PR_SUSP;
     strlcpy(copy->prname, "test", PNMLEN);
     prcount++;
@@ -251,8 +252,7 @@ void __wrap_interrupt_dispatch(void)
     if (is_tick && inspector != NULL) {
         timer_start();
         timer_acknowledge();
-        if (Defer.ndefers == 0) /* otherwise no other process could run now */
-            inspector();
+        inspector();
         inspector = NULL;
         return;
     }

@@ -22,11 +22,13 @@ _KEYS = (
     "version name title order files optional omit wrap settings fast instructions seed"
 ).split()
 _DEFAULT_INSTRUCTIONS = "40M"
-_STRINGS = r'((?:"(?:[^"\\\n]|\\.)*"\s*)+)'
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_TEXT = rf"((?:(?:{_STRING}|\w+\b)\s*)+)"  # strings, and macros that stand for strings
 _TEST = re.compile(
-    rf"TEST\s*\(\s*(\w+)\s*,\s*(\d+)\s*,\s*{_STRINGS},\s*{_STRINGS}\)", re.ASCII
+    rf"TEST\s*\(\s*(\w+)\s*,\s*(\d+)\s*,\s*{_TEXT},\s*{_TEXT}\)", re.ASCII
 )
-_COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|("(?:[^"\\\n]|\\.)*")', re.DOTALL)
+_MACRO = re.compile(rf"(?m)^#define +(\w+)((?:[\s\\]*{_STRING})+)")
+_COMMENT_OR_STRING = re.compile(rf"/\*.*?\*/|//[^\n]*|({_STRING})", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,10 @@ class Lab:
         raise UserError(f"the lab {self.name} has no test {name}; it has {known}")
 
 
-def _joined(literals: str) -> str:
-    pieces = re.findall(r'"((?:[^"\\]|\\.)*)"', literals)
-    return re.sub(r"\\(.)", lambda m: " " if m[1] in "nt" else m[1], "".join(pieces))
+def _joined(words: str, macros: dict[str, str]) -> str:
+    words = re.sub(rf"{_STRING}|\w+", lambda m: macros.get(m[0], m[0]), words)
+    joined = "".join(piece[1:-1] for piece in re.findall(_STRING, words))
+    return re.sub(r"\\(.)", lambda m: " " if m[1] in "nt" else m[1], joined)
 
 
 def _tests_in(path: Path) -> list[Test]:
@@ -81,16 +84,17 @@ def _tests_in(path: Path) -> list[Test]:
         lambda found: found[1] or "\n" * found[0].count("\n"),
         text.decode(text.read_bytes(path)),
     )
+    macros = dict(_MACRO.findall(source))
     tests = []
     for start in re.finditer(r"(?m)^[ \t]*(?=TEST\s*\()", source):
         match = _TEST.match(source, start.end())
-        if match is None:
+        title, advice = (_joined(match[n], macros) if match else "" for n in (3, 4))
+        if not (match and title and advice):
             line = source.count("\n", 0, start.end()) + 1
             raise UserError(
                 f'{path}:{line}: write TEST(name, points, "title", "advice"), '
                 "with a whole number of points"
             )
-        title, advice = _joined(match[3]), _joined(match[4])
         hidden = path.name == HIDDEN_TESTS
         tests.append(Test(match[1], int(match[2]), title, advice, hidden))
     return tests

@@ -1,0 +1,99 @@
+/* Processes in each state, and what must be true once one of them is killed. */
+#pragma once
+
+#include "labs/harness/lab.h"
+
+#define FOR_EVER 1000000 /* milliseconds */
+
+static inline uint32 now(void)
+{
+    return clktime * 1000 + count1000;
+}
+
+/* When each process of the kinds below went on. 0 if it has not. */
+static uint32 went_on[NPROC];
+
+static inline process stay(void)
+{
+    went_on[getpid()] = now() + 1;
+    return suspend(getpid());
+}
+
+static inline process waiter(sid32 sem)
+{
+    wait(sem);
+    return stay();
+}
+
+static inline process sleeper(int32 milliseconds)
+{
+    sleepms(milliseconds);
+    return stay();
+}
+
+static inline process timed_receiver(int32 milliseconds)
+{
+    recvtime(milliseconds);
+    return stay();
+}
+
+static inline process receiver(void)
+{
+    receive();
+    return stay();
+}
+
+static inline pid32 suspended(void)
+{
+    return create(stay, lab_random(4000, 9000), LOW, "victim", 0);
+}
+
+/* An orphan's prparent may be anything that keeps its death from a stranger. */
+static inline void check_tables(const char *after)
+{
+    pid32 parents[NPROC];
+    intmask mask = disable();
+
+    for (pid32 pid = 0; pid < NPROC; pid++) {
+        parents[pid] = proctab[pid].prparent;
+        proctab[pid].prparent = NULLPROC;
+    }
+    lab_check_kernel(after);
+    for (pid32 pid = 0; pid < NPROC; pid++)
+        proctab[pid].prparent = parents[pid];
+    restore(mask);
+}
+
+static inline void expect_gone(pid32 pid, int32 count_before)
+{
+    CHECK(proctab[pid].prstate == PR_FREE,
+          "After kill(%d) its prstate is %d, but should be PR_FREE, so that create can "
+          "use "
+          "the slot again.",
+          pid, proctab[pid].prstate);
+    CHECK(prcount == count_before - 1,
+          "prcount was %d before kill(%d), and is now %d. It should fall by one.",
+          count_before, pid, prcount);
+}
+
+static inline void must_kill(pid32 pid)
+{
+    int32 count = prcount;
+    status result = kill(pid);
+
+    CHECK(result == OK,
+          "kill(%d), of a live process, returned %d, but should return OK.", pid,
+          result);
+    expect_gone(pid, count);
+}
+
+static inline void expect_off(pid32 pid, qid16 q, const char *queue, const char *advice)
+{
+    pid32 at = firstid(q);
+
+    for (int32 step = 0; step < NPROC && (uint32)at < NPROC; step++) {
+        CHECK(at != pid, "Process %d is dead, but is still on %s. %s", pid, queue,
+              advice);
+        at = queuetab[at].qnext;
+    }
+}
