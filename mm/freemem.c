@@ -12,8 +12,9 @@ static status give_back(char *start, uint32 size)
 {
     uintptr first = (uintptr)start, last = first + size - 1;
 
-    if (truncmb(first) != first || first < (uintptr)minheap ||
-        last > (uintptr)maxheap || last < first) /* the sum wrapped round */
+    /* last < first if the size is 0, or so large that the sum wrapped round. */
+    if (truncmb(first) != first || first < (uintptr)minheap || last < first ||
+        last > (uintptr)maxheap)
         return SYSERR;
 
     struct memblk *block = (struct memblk *)start;
@@ -55,7 +56,7 @@ syscall freemem(void *address, uint32 nbytes)
     intmask mask = disable();
 
     check_free_list();
-    if (size > 0 && !is_live_stack(address, size))
+    if (!is_live_stack(address, size))
         result = give_back(address, size);
     if (result == OK)
         note_freed(address, size);

@@ -79,6 +79,8 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
     intmask mask = disable();
     pid32 pid = find_free_slot();
 
+    if (pid != SYSERR)
+        set_name(&proctab[pid], name); /* first: a wild name faults with nothing taken */
     if (pid == SYSERR || give_stack(&proctab[pid], ssize) == SYSERR) {
         restore(mask);
         return SYSERR;
@@ -92,7 +94,6 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
     va_end(arguments);
 
     occupy(new, priority);
-    set_name(new, name);
     last_pid = pid;
     trace_event(TRACE_CREATE, pid, priority);
     restore(mask);

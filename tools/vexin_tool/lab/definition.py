@@ -84,7 +84,8 @@ def _tests_in(path: Path) -> list[Test]:
         lambda found: found[1] or "\n" * found[0].count("\n"),
         text.decode(text.read_bytes(path)),
     )
-    macros = dict(_MACRO.findall(source))
+    headers = [text.decode(each.read_bytes()) for each in path.parent.glob("*.h")]
+    macros = dict(_MACRO.findall("\n".join([*sorted(headers), source])))
     tests = []
     for start in re.finditer(r"(?m)^[ \t]*(?=TEST\s*\()", source):
         match = _TEST.match(source, start.end())

@@ -1,0 +1,286 @@
+/* The tests of the fork lab. They are compiled without optimisation, as programs are. */
+#include "family.h"
+
+#define COPY_ADVICE                                                                    \
+    "Copy the bytes from the frame up to prstkbase, to the same distance below the "   \
+    "child's prstkbase, and point the child's prstkptr at the copy of the frame."
+
+static process just_fork(void)
+{
+    FORK_AND_PARK();
+    child_finished = TRUE;
+    return suspend(getpid());
+}
+
+static process fork_without_switching(void)
+{
+    struct procent *self = &proctab[parent];
+
+    self->prdesc[lab_random(0, 2)] = NULLDEV;
+    send(parent, 99);
+    resched_cntl(DEFER_START);
+    expect_child(child = fork());
+    struct procent *new = &proctab[child];
+
+    CHECK(new->prstate == PR_READY,
+          "The child's prstate is %d, but should be PR_READY (%d). Resume it, once its "
+          "stack is complete.",
+          new->prstate, PR_READY);
+    CHECK(new->prprio == HIGH && new->prparent == parent &&
+              strcmp(new->prname, self->prname) == 0,
+          "The child should have its parent's priority and name, and the caller of fork as "
+          "its parent. It has priority %d, name \"%.*s\" and parent %d.",
+          new->prprio, PNMLEN, new->prname, new->prparent);
+    CHECK(new->prstkbase != self->prstkbase && new->prstklen >= self->prstksize,
+          "The child needs a stack of its own, as large as its parent's: %u bytes, which "
+          "is the parent's prstksize. Its prstklen is %u.",
+          self->prstksize, new->prstklen);
+    CHECK(new->prstklen <= self->prstklen,
+          "The child's prstklen is %u, but its parent's is only %u, so stacks would grow "
+          "with each generation. prstklen includes the guard: give create prstksize.",
+          new->prstklen, self->prstklen);
+    CHECK(memcmp(new->prdesc, self->prdesc, sizeof new->prdesc) == 0,
+          "The child should inherit its parent's descriptors. Copy prdesc.");
+    CHECK(!new->prhasmsg, "The child must not inherit its parent's unread message.");
+    lab_check_kernel("fork");
+    lab_score(1, 1);
+}
+
+TEST(table_entry, 16, "the parent gets the pid of a ready child that is like itself",
+     COPY_ADVICE)
+{
+    run_family(fork_without_switching, 8 * lab_random(4000, 8000));
+    lab_fail("The process that called fork did not go on.");
+}
+
+static process look_at_result(void)
+{
+    register uint32 r0 __asm__("r0") = 7; /* so that it is not 0 by luck */
+
+    __asm__ volatile("" : : "r"(r0));
+    pid32 result = fork();
+
+    if (IN_CHILD) {
+        CHECK(result == 0,
+              "fork returned %d to the child, but should return 0. A result travels in "
+              "r0: set it in the child's copy of the frame.",
+              result);
+        child_finished = TRUE;
+    } else {
+        expect_child(result);
+    }
+    return suspend(getpid());
+}
+
+TEST(child_returns, 14, "the child goes on from the call, and gets 0", COPY_ADVICE)
+{
+    run_family(look_at_result, STACK);
+    expect_child_finished();
+}
+
+static process change_locals(void)
+{
+    static uint32 first;
+    uint32 words[200];
+
+    first = lab_random(1, 1 << 30);
+    for (uint32 i = 0; i < 200; i++)
+        words[i] = first + i;
+    FORK_AND_PARK();
+    CHECK(is_on_own_stack(words),
+          "The child's local variables are at %p, which is not on its own stack. It finds "
+          "them through r11, so move r11 in its frame as far as the stack has moved.",
+          words);
+    for (uint32 i = 0; i < 200; i++) {
+        CHECK(words[i] == first + i,
+              "A local variable of the %s holds 0x%08X, but held 0x%08X before the fork. "
+              "Copy all of the stack from the frame to prstkbase, and count in bytes.",
+              IN_CHILD ? "child" : "parent", words[i], first + i);
+        words[i] = 0;
+    }
+    child_finished |= IN_CHILD;
+    return suspend(getpid());
+}
+
+TEST(own_locals, 12, "each process has its own copy of the local variables", COPY_ADVICE)
+{
+    run_family(change_locals, STACK);
+    expect_child_finished();
+    resume(parent);
+}
+
+static void expect_sp_at_home(int32 level)
+{
+    char here;
+
+    CHECK(is_on_own_stack(&here),
+          "After the child returned from %d calls, its sp is near %p, which is not on its "
+          "own stack. A function restores sp from its call record: move caller_sp too.",
+          level, &here);
+}
+
+static int32 depth;
+
+static void descend(int32 level)
+{
+    int32 mine = level * 1000;
+
+    if (level > 0)
+        descend(level - 1);
+    else
+        FORK_AND_PARK();
+    CHECK(is_on_own_stack(&mine),
+          "After the child returned from %d calls, its local variables are at %p, which is "
+          "not on its own stack. Follow caller_fp through every call record, not only the "
+          "first, and move each one.",
+          level, &mine);
+    CHECK(mine == level * 1000,
+          "%d calls out from the fork, a local variable of the %s has changed. Repair the "
+          "copy, and leave the parent's stack alone.",
+          level, IN_CHILD ? "child" : "parent");
+    expect_sp_at_home(level);
+}
+
+static process fork_deep_down(void)
+{
+    descend(depth);
+    child_finished |= IN_CHILD;
+    return suspend(getpid());
+}
+
+TEST(deep_calls, 16, "both can return through all the calls that led to the fork",
+     CHAIN_ADVICE)
+{
+    depth = lab_random(5, 30);
+    run_family(fork_deep_down, STACK);
+    expect_child_finished();
+    resume(parent);
+}
+
+static process keep_in_registers(void)
+{
+    static uint32 value;
+
+    value = lab_random(1, 1 << 30);
+    register uint32 r4 __asm__("r4") = value, r7 __asm__("r7") = value + 1;
+    register uint32 r10 __asm__("r10") = value + 2;
+
+    __asm__ volatile("" : "+r"(r4), "+r"(r7), "+r"(r10));
+    FORK_AND_PARK();
+    __asm__ volatile("" : "+r"(r4), "+r"(r7), "+r"(r10));
+    CHECK(r4 == value && r7 == value + 1 && r10 == value + 2,
+          "The child did not get its parent's r4 to r10. A caller keeps variables there "
+          "across a call, so start the child from a copy of the frame that fork pushed.");
+    child_finished = TRUE;
+    return suspend(getpid());
+}
+
+TEST(registers, 5, "the child has its parent's registers", COPY_ADVICE)
+{
+    run_family(keep_in_registers, STACK);
+    expect_child_finished();
+}
+
+static process hold_a_lookalike(void)
+{
+    static uint32 original;
+    uint32 number;
+
+    number = original = (uintptr)&number + 4 * lab_random(0, 3);
+    FORK_AND_PARK();
+    CHECK(number == original,
+          "An integer held 0x%08X before the fork, and holds 0x%08X in the child. It only "
+          "looked like an address on the stack. Move the words of the chain, and no others.",
+          original, number);
+    child_finished = TRUE;
+    return suspend(getpid());
+}
+
+TEST(lookalikes, 6, "a number that looks like an address on the stack is left alone",
+     CHAIN_ADVICE)
+{
+    run_family(hold_a_lookalike, STACK);
+    expect_child_finished();
+}
+
+static process fork_and_return(void)
+{
+    FORK_AND_PARK();
+    child_finished = TRUE;
+    return OK;
+}
+
+TEST(child_ends, 9, "a child that returns ends like any process, and loses no memory",
+     CHAIN_ADVICE)
+{
+    uint32 free_before = memlist.mlength;
+
+    run_family(fork_and_return, STACK);
+    expect_child_finished();
+    CHECK(isbadpid(child) && proctab[parent].prhasmsg,
+          "The child returned from its function, so it should be gone, and its parent told. "
+          "INITRET is in the outermost call record: is that copied too?");
+    kill(parent);
+    CHECK(memlist.mlength == free_before,
+          "Both processes are gone, but %d bytes did not come back. The child's prstkbase "
+          "and prstklen must describe all that was taken for it.",
+          free_before - memlist.mlength);
+    lab_check_kernel("a child of fork ended");
+}
+
+static void expect_refusal(const char *when)
+{
+    uint32 free_before = memlist.mlength;
+    int32 count = prcount;
+    pid32 result = fork();
+
+    CHECK(result == SYSERR && memlist.mlength == free_before && prcount == count,
+          "With %s, fork should return SYSERR and keep nothing. It returned %d.", when,
+          result);
+    lab_expect_interrupts(TRUE, "A fork that failed");
+}
+
+TEST(refusals, 6, "with no memory or no slot, fork returns SYSERR",
+     "create can fail. Test its result before using it as an index.")
+{
+    run_family(just_fork, STACK);
+    expect_child_finished();
+
+    uint32 most = memlist.mnext->mlength - 64;
+    char *block = getmem(most);
+
+    parent = getpid();
+    lab_step("forking with no memory left");
+    expect_refusal("no memory left");
+    freemem(block, most);
+    while (prcount < NPROC)
+        create(just_fork, MINSTK, LOW, "filler", 0);
+    lab_step("forking with the table full");
+    expect_refusal("the table full");
+}
+
+static bool8 enabled;
+
+static process fork_with_mask(void)
+{
+    if (!enabled)
+        disable();
+    pid32 result = fork();
+
+    if (!IN_CHILD)
+        expect_child(result);
+    lab_expect_interrupts(enabled, IN_CHILD ? "In the child, fork" : "fork");
+    child_finished |= IN_CHILD;
+    return suspend(getpid());
+}
+
+TEST(interrupts, 6, "both go on with interrupts as the caller had them",
+     "The frame's word 0 is the caller's CPSR, and the child should start with it.")
+{
+    for (int32 turn = 0; turn < 2; turn++) {
+        enabled = turn == 0;
+        child_finished = FALSE;
+        run_family(fork_with_mask, STACK);
+        expect_child_finished();
+    }
+}
