@@ -79,8 +79,8 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
     intmask mask = disable();
     pid32 pid = find_free_slot();
 
-    if (pid != SYSERR)
-        set_name(&proctab[pid], name); /* first: a wild name faults with nothing taken */
+    if (pid != SYSERR) /* this first, so that a wild name faults with nothing taken */
+        set_name(&proctab[pid], name);
     if (pid == SYSERR || give_stack(&proctab[pid], ssize) == SYSERR) {
         restore(mask);
         return SYSERR;

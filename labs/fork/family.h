@@ -9,7 +9,7 @@
     "The child's r11, and the caller_fp and caller_sp of every call record, must "     \
     "point into the child's stack. The last caller_fp is 0, and stays 0."
 
-static pid32 parent, child;
+static pid32 parent;
 static bool8 child_finished;
 
 #define IN_CHILD (getpid() != parent)
@@ -24,7 +24,8 @@ static inline bool8 is_on_own_stack(const void *address)
 static inline void expect_child(pid32 result)
 {
     CHECK(result != SYSERR,
-          "fork returned SYSERR, but should return the child's pid. In proc/fork.c, begin "
+          "fork returned SYSERR, but should return the child's pid. In proc/fork.c, "
+          "begin "
           "by making a process with the caller's stack size, priority and name.");
     CHECK(result > NULLPROC && result < NPROC && result != getpid(),
           "fork returned %d to the parent, but should return the child's pid.", result);
@@ -36,7 +37,7 @@ static inline void expect_child(pid32 result)
         pid32 result = fork();                                                         \
                                                                                        \
         if (!IN_CHILD) {                                                               \
-            expect_child(child = result);                                              \
+            expect_child(result);                                                      \
             suspend(parent);                                                           \
         }                                                                              \
     } while (FALSE)
@@ -50,7 +51,8 @@ static inline void run_family(void *function, uint32 ssize)
 
 static inline void expect_child_finished(void)
 {
-    CHECK(child_finished,
-          "The child did not go on from the call of fork. Point its prstkptr at the copy "
-          "of the frame, and make it ready.");
+    CHECK(
+        child_finished,
+        "The child did not go on from the call of fork. Point its prstkptr at the copy "
+        "of the frame, and make it ready.");
 }

@@ -5,7 +5,8 @@
 
 static uint32 leaves_seen;
 
-/* Each process returns the path of forks that led to it, through calls of mixed depth. */
+/* Each process returns the path of forks that led to it, through calls of mixed depth.
+ */
 static uint32 branch(uint32 forks_left, uint32 path, uint32 detours)
 {
     uint32 kept[3] = {path, ~path, detours};
@@ -48,10 +49,11 @@ TEST(generations, 10, "children fork again, and every one ends by its own path",
     freestk(above, 100000); /* so that some children lie above their parents */
     resume(parent);
     sleepms(50);
-    CHECK(leaves_seen == 0xFFFF,
-          "Four forks in a row should make 16 processes, each with its own results. The "
-          "ones that finished, a bit for each, are 0x%04X.",
-          leaves_seen);
+    CHECK(
+        leaves_seen == 0xFFFF,
+        "Four forks in a row should make 16 processes, each with its own results. The "
+        "ones that finished, a bit for each, are 0x%04X.",
+        leaves_seen);
     CHECK(prcount == 2 && memlist.mlength == free_before,
           "All 16 processes returned, but not every slot and stack came back.");
     lab_check_kernel("many forks");

@@ -1,4 +1,5 @@
-/* The tests of the fork lab. They are compiled without optimisation, as programs are. */
+/* The tests of the fork lab. They are compiled without optimisation, as programs are.
+ */
 #include "family.h"
 
 #define COPY_ADVICE                                                                    \
@@ -19,26 +20,31 @@ static process fork_without_switching(void)
     self->prdesc[lab_random(0, 2)] = NULLDEV;
     send(parent, 99);
     resched_cntl(DEFER_START);
-    expect_child(child = fork());
+    pid32 child = fork();
+
+    expect_child(child);
     struct procent *new = &proctab[child];
 
     CHECK(new->prstate == PR_READY,
           "The child's prstate is %d, but should be PR_READY (%d). Resume it, once its "
           "stack is complete.",
           new->prstate, PR_READY);
-    CHECK(new->prprio == HIGH && new->prparent == parent &&
-              strcmp(new->prname, self->prname) == 0,
-          "The child should have its parent's priority and name, and the caller of fork as "
+    CHECK(new->prprio == HIGH &&new->prparent ==
+              parent &&strcmp(new->prname, self->prname) == 0,
+          "The child should have its parent's priority and name, and the caller of "
+          "fork as "
           "its parent. It has priority %d, name \"%.*s\" and parent %d.",
           new->prprio, PNMLEN, new->prname, new->prparent);
-    CHECK(new->prstkbase != self->prstkbase && new->prstklen >= self->prstksize,
-          "The child needs a stack of its own, as large as its parent's: %u bytes, which "
-          "is the parent's prstksize. Its prstklen is %u.",
-          self->prstksize, new->prstklen);
-    CHECK(new->prstklen <= self->prstklen,
-          "The child's prstklen is %u, but its parent's is only %u, so stacks would grow "
-          "with each generation. prstklen includes the guard: give create prstksize.",
-          new->prstklen, self->prstklen);
+    CHECK(
+        new->prstkbase != self->prstkbase &&new->prstklen >= self->prstksize,
+        "The child needs a stack of its own, as large as its parent's: %u bytes, which "
+        "is the parent's prstksize. Its prstklen is %u.",
+        self->prstksize, new->prstklen);
+    CHECK(
+        new->prstklen <= self->prstklen,
+        "The child's prstklen is %u, but its parent's is only %u, so stacks would grow "
+        "with each generation. prstklen includes the guard: give create prstksize.",
+        new->prstklen, self->prstklen);
     CHECK(memcmp(new->prdesc, self->prdesc, sizeof new->prdesc) == 0,
           "The child should inherit its parent's descriptors. Copy prdesc.");
     CHECK(!new->prhasmsg, "The child must not inherit its parent's unread message.");
@@ -88,21 +94,24 @@ static process change_locals(void)
         words[i] = first + i;
     FORK_AND_PARK();
     CHECK(is_on_own_stack(words),
-          "The child's local variables are at %p, which is not on its own stack. It finds "
+          "The child's local variables are at %p, which is not on its own stack. It "
+          "finds "
           "them through r11, so move r11 in its frame as far as the stack has moved.",
           words);
     for (uint32 i = 0; i < 200; i++) {
-        CHECK(words[i] == first + i,
-              "A local variable of the %s holds 0x%08X, but held 0x%08X before the fork. "
-              "Copy all of the stack from the frame to prstkbase, and count in bytes.",
-              IN_CHILD ? "child" : "parent", words[i], first + i);
+        CHECK(
+            words[i] == first + i,
+            "A local variable of the %s holds 0x%08X, but held 0x%08X before the fork. "
+            "Copy all of the stack from the frame to prstkbase, and count in bytes.",
+            IN_CHILD ? "child" : "parent", words[i], first + i);
         words[i] = 0;
     }
     child_finished |= IN_CHILD;
     return suspend(getpid());
 }
 
-TEST(own_locals, 12, "each process has its own copy of the local variables", COPY_ADVICE)
+TEST(own_locals, 12, "each process has its own copy of the local variables",
+     COPY_ADVICE)
 {
     run_family(change_locals, STACK);
     expect_child_finished();
@@ -111,10 +120,11 @@ TEST(own_locals, 12, "each process has its own copy of the local variables", COP
 
 static void expect_sp_at_home(int32 level)
 {
-    char here;
+    char here = 0;
 
     CHECK(is_on_own_stack(&here),
-          "After the child returned from %d calls, its sp is near %p, which is not on its "
+          "After the child returned from %d calls, its sp is near %p, which is not on "
+          "its "
           "own stack. A function restores sp from its call record: move caller_sp too.",
           level, &here);
 }
@@ -130,12 +140,15 @@ static void descend(int32 level)
     else
         FORK_AND_PARK();
     CHECK(is_on_own_stack(&mine),
-          "After the child returned from %d calls, its local variables are at %p, which is "
-          "not on its own stack. Follow caller_fp through every call record, not only the "
+          "After the child returned from %d calls, its local variables are at %p, "
+          "which is "
+          "not on its own stack. Follow caller_fp through every call record, not only "
+          "the "
           "first, and move each one.",
           level, &mine);
     CHECK(mine == level * 1000,
-          "%d calls out from the fork, a local variable of the %s has changed. Repair the "
+          "%d calls out from the fork, a local variable of the %s has changed. Repair "
+          "the "
           "copy, and leave the parent's stack alone.",
           level, IN_CHILD ? "child" : "parent");
     expect_sp_at_home(level);
@@ -168,9 +181,10 @@ static process keep_in_registers(void)
     __asm__ volatile("" : "+r"(r4), "+r"(r7), "+r"(r10));
     FORK_AND_PARK();
     __asm__ volatile("" : "+r"(r4), "+r"(r7), "+r"(r10));
-    CHECK(r4 == value && r7 == value + 1 && r10 == value + 2,
-          "The child did not get its parent's r4 to r10. A caller keeps variables there "
-          "across a call, so start the child from a copy of the frame that fork pushed.");
+    CHECK(
+        r4 == value && r7 == value + 1 && r10 == value + 2,
+        "The child did not get its parent's r4 to r10. A caller keeps variables there "
+        "across a call, so start the child from a copy of the frame that fork pushed.");
     child_finished = TRUE;
     return suspend(getpid());
 }
@@ -189,8 +203,10 @@ static process hold_a_lookalike(void)
     number = original = (uintptr)&number + 4 * lab_random(0, 3);
     FORK_AND_PARK();
     CHECK(number == original,
-          "An integer held 0x%08X before the fork, and holds 0x%08X in the child. It only "
-          "looked like an address on the stack. Move the words of the chain, and no others.",
+          "An integer held 0x%08X before the fork, and holds 0x%08X in the child. It "
+          "only "
+          "looked like an address on the stack. Move the words of the chain, and no "
+          "others.",
           original, number);
     child_finished = TRUE;
     return suspend(getpid());
@@ -217,12 +233,14 @@ TEST(child_ends, 9, "a child that returns ends like any process, and loses no me
 
     run_family(fork_and_return, STACK);
     expect_child_finished();
-    CHECK(isbadpid(child) && proctab[parent].prhasmsg,
-          "The child returned from its function, so it should be gone, and its parent told. "
+    CHECK(prcount == 3 && proctab[parent].prhasmsg,
+          "The child returned from its function, so it should be gone, and its parent "
+          "told. "
           "INITRET is in the outermost call record: is that copied too?");
     kill(parent);
     CHECK(memlist.mlength == free_before,
-          "Both processes are gone, but %d bytes did not come back. The child's prstkbase "
+          "Both processes are gone, but %d bytes did not come back. The child's "
+          "prstkbase "
           "and prstklen must describe all that was taken for it.",
           free_before - memlist.mlength);
     lab_check_kernel("a child of fork ended");

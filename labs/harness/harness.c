@@ -245,6 +245,17 @@ void lab_sweep(struct lab_sweep sweep)
     }
 }
 
+/* Shows where the running process is, or if none is running, where they all are. */
+static _Noreturn void run_out_of_time(void)
+{
+    const char *cause = "time limit: the test did not finish";
+
+    if (currpid != NULLPROC)
+        fault_raise((struct mistake){cause, .fatal = TRUE});
+    report_print("vexin: %s\n", cause);
+    report_stopped((struct unwinder){0}, TRUE);
+}
+
 void __wrap_interrupt_dispatch(void)
 {
     bool8 is_tick = irq_pending() == IRQ_TIMER;
@@ -257,7 +268,6 @@ void __wrap_interrupt_dispatch(void)
         return;
     }
     if (is_tick && ticks_left != 0 && --ticks_left == 0)
-        fault_raise(
-            (struct mistake){"time limit: the test did not finish", .fatal = TRUE});
+        run_out_of_time();
     __real_interrupt_dispatch();
 }

@@ -132,7 +132,7 @@ static process end_itself(bool8 deferred)
     lab_fail("kill returned to a process that had killed itself. %s",
              deferred
                  ? "It had deferred rescheduling, so resched did nothing: call "
-                   "defer_cancel first."
+                   "defer_cancel, and then resched."
                  : "Once its slot is free, call resched, which will not come back.");
 }
 
@@ -204,7 +204,8 @@ static process watch_child(pid32 *child, void *function)
 }
 
 TEST(parent_wakes_last, 6, "no other process runs until the victim is wholly gone",
-     "A deferral that is opened must be closed, also when a process kills itself.")
+     "A deferral that is opened must be closed. A process that kills itself must not "
+     "return from kill: call defer_cancel, and then resched.")
 {
     pid32 child, parent = lab_spawn(watch_child, HIGH, (int32)&child, (int32)stay);
 

@@ -25,7 +25,8 @@ TEST(long_series, 10, "the records stay right while many owners come and go",
                     expect_reclaimed(&blocks[i], "This came late in a long series.");
                     blocks[i].size = 0;
                 } else if (blocks[i].size > 0) {
-                    expect_kept(&blocks[i], "it did not belong to the process that died");
+                    expect_kept(&blocks[i],
+                                "it did not belong to the process that died");
                 }
             }
             pids[who] = new_servant();
@@ -34,7 +35,8 @@ TEST(long_series, 10, "the records stay right while many owners come and go",
             blocks[which].size = 0;
         } else {
             owner_of[which] = lab_random(0, 7) > 0 ? who : NOBODY;
-            tell(pids[who], owner_of[which] == NOBODY ? TAKE_SHARED : TAKE, &blocks[which]);
+            tell(pids[who], owner_of[which] == NOBODY ? TAKE_SHARED : TAKE,
+                 &blocks[which]);
         }
     }
     for (int32 i = 0; i < BLOCKS; i++) {

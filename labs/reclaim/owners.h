@@ -28,19 +28,21 @@ static inline void take(struct block *block, char *(*get)(uint32))
 {
     block->size = lab_random(1, 600);
     block->start = get(block->size);
-    CHECK(block->start != FAILED && (uintptr)block->start % 8 == 0,
-          "A request for %u bytes returned %p. It should return a multiple of 8, for %u "
-          "bytes are free.",
-          block->size, block->start, memlist.mlength);
+    CHECK(
+        block->start != FAILED && (uintptr)block->start % 8 == 0,
+        "A request for %u bytes returned %p. It should return a multiple of 8, for %u "
+        "bytes are free.",
+        block->size, block->start, memlist.mlength);
     memset(block->start, pattern_of(block), block->size);
 }
 
 static inline void give_back(struct block *block)
 {
-    CHECK(freemem(block->start, block->size) == OK,
-          "freemem refused a block of %u bytes that was in use. Any process may free any "
-          "block, whoever took it.",
-          block->size);
+    CHECK(
+        freemem(block->start, block->size) == OK,
+        "freemem refused a block of %u bytes that was in use. Any process may free any "
+        "block, whoever took it.",
+        block->size);
 }
 
 static inline process servant(void)
@@ -83,7 +85,8 @@ static inline void expect_kept(const struct block *block, const char *whose)
           block->start, whose);
     CHECK(block->start[0] == (char)pattern_of(block) &&
               block->start[block->size - 1] == (char)pattern_of(block),
-          "A block of %u bytes at %p is in use, and was written on. Keep your records out "
+          "A block of %u bytes at %p is in use, and was written on. Keep your records "
+          "out "
           "of the bytes that the caller was given.",
           block->size, block->start);
 }
@@ -99,7 +102,8 @@ static inline void expect_all_back(uint32 free_before)
 {
     lab_check_kernel("the owners of some blocks died");
     CHECK(memlist.mlength == free_before,
-          "%u bytes were free at first, and %u are now, though every block should be back. "
+          "%u bytes were free at first, and %u are now, though every block should be "
+          "back. "
           "Free each block's whole size, and your record of it too.",
           free_before, memlist.mlength);
 }

@@ -18,7 +18,8 @@ TEST(on_return, 14, "a process that returns has its blocks freed", LIST_ADVICE)
     tell(pid, RETURN, NULL);
     expect_reclaimed(&blocks[4], FIRST_ADVICE);
     for (int32 i = 0; i < 4; i++)
-        expect_reclaimed(&blocks[i], "Another of its blocks was freed: go through all.");
+        expect_reclaimed(&blocks[i],
+                         "Another of its blocks was freed: go through all.");
     expect_all_back(free_before);
 }
 
@@ -62,14 +63,16 @@ static void free_and_retake(bool8 by_owner, const char *whose)
 TEST(freed_by_owner, 12, "a block that its owner has freed is not freed again",
      LIST_ADVICE)
 {
-    free_and_retake(TRUE, "the process that died had already freed it, and it has a new "
-                          "owner. freemem must drop the record");
+    free_and_retake(TRUE,
+                    "the process that died had already freed it, and it has a new "
+                    "owner. freemem must drop the record");
 }
 
 TEST(freed_by_another, 12, "nor is one that another process has freed", LIST_ADVICE)
 {
-    free_and_retake(FALSE, "it had already been freed, and has a new owner. freemem must "
-                           "drop the record whoever owns it, not only if the caller does");
+    free_and_retake(FALSE,
+                    "it had already been freed, and has a new owner. freemem must "
+                    "drop the record whoever owns it, not only if the caller does");
 }
 
 static process make_pool(bpid32 *pool)
@@ -78,7 +81,8 @@ static process make_pool(bpid32 *pool)
     return OK;
 }
 
-TEST(shared, 10, "a block from getmem_shared, such as a buffer pool, outlives its taker",
+TEST(shared, 10,
+     "a block from getmem_shared, such as a buffer pool, outlives its taker",
      LIST_ADVICE)
 {
     uint32 free_before = memlist.mlength;
@@ -117,9 +121,10 @@ TEST(stacks, 8, "a child's stack does not belong to its creator", LIST_ADVICE)
     tell(pid, TAKE, &own);
     kill(pid);
     expect_reclaimed(&own, FIRST_ADVICE);
-    CHECK(!is_free(&(struct block){lent_stack, 4}),
-          "Memory from getstk was freed when the process that took it died. It is meant "
-          "for another process's stack: record only what getmem gives.");
+    CHECK(
+        !is_free(&(struct block){lent_stack, 4}),
+        "Memory from getstk was freed when the process that took it died. It is meant "
+        "for another process's stack: record only what getmem gives.");
     CHECK(freestk(lent_stack, 64) == OK,
           "freestk failed. It calls freemem on a block that getmem never saw.");
     kill(child);
@@ -132,7 +137,8 @@ static process take_many(void)
 {
     for (int32 i = 0; i < MANY; i++)
         CHECK(getmem(16) != FAILED,
-              "getmem failed at block %d of one process, with plenty of memory free. There "
+              "getmem failed at block %d of one process, with plenty of memory free. "
+              "There "
               "must be no fixed limit on the number of blocks.",
               i + 1);
     return OK;
@@ -144,7 +150,8 @@ TEST(many, 10, "a process may own any number of blocks", LIST_ADVICE)
 
     lab_spawn(take_many, HIGH, 0, 0);
     CHECK(memlist.mlength == free_before,
-          "A process took %d blocks and died, and %d bytes did not come back. There must be "
+          "A process took %d blocks and died, and %d bytes did not come back. There "
+          "must be "
           "no fixed limit on the number of blocks that are recorded.",
           MANY, free_before - memlist.mlength);
 }
@@ -170,8 +177,9 @@ TEST(failures, 10, "a call that fails changes no record",
     kill(lab_spawn(make_mistakes, HIGH, (int32)&own, 0));
     expect_reclaimed(&own, "It had called freemem on them, with a size of 0, which "
                            "failed. Drop a record only if freemem succeeds.");
-    CHECK(memlist.mlength == free_before,
-          "A process's getmem failed, and after its death %d bytes are missing. Keep no "
-          "record of a request that failed.",
-          free_before - memlist.mlength);
+    CHECK(
+        memlist.mlength == free_before,
+        "A process's getmem failed, and after its death %d bytes are missing. Keep no "
+        "record of a request that failed.",
+        free_before - memlist.mlength);
 }

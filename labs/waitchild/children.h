@@ -35,25 +35,27 @@ static inline void expect_status(pid32 pid, int32 wanted, const char *advice)
     int32 found = UNSET;
     status result = waitchild(pid, &found);
 
-    CHECK(result == OK,
-          "waitchild(%d, &code) returned %d, but should return OK: that is the caller's "
-          "child, and its status has not been collected. %s",
-          pid, result, advice);
-    CHECK(isbadpid(pid),
-          "waitchild(%d, &code) returned while that child was still alive. It must block "
-          "until that very child has ended, whatever else happens meanwhile.",
-          pid);
+    CHECK(
+        result == OK,
+        "waitchild(%d, &code) returned %d, but should return OK: that is the caller's "
+        "child, and its status has not been collected. %s",
+        pid, result, advice);
+    CHECK(
+        isbadpid(pid),
+        "waitchild(%d, &code) returned while that child was still alive. It must block "
+        "until that very child has ended, whatever else happens meanwhile.",
+        pid);
     CHECK(found != UNSET, "waitchild returned OK, but stored nothing in *code.");
-    CHECK(found == wanted, "waitchild gave the status %d, but should give %d. %s", found,
-          wanted, advice);
+    CHECK(found == wanted, "waitchild gave the status %d, but should give %d. %s",
+          found, wanted, advice);
 }
 
 static inline void expect_refusal(pid32 pid, const char *why)
 {
     int32 found = UNSET;
 
-    lab_step("calling waitchild(%d, &code), which should return SYSERR at once: %s", pid,
-             why);
+    lab_step("calling waitchild(%d, &code), which should return SYSERR at once: %s",
+             pid, why);
     CHECK(waitchild(pid, &found) == SYSERR,
           "waitchild(%d, &code) should return SYSERR: %s.", pid, why);
     lab_expect_interrupts(TRUE, "A waitchild that failed");

@@ -14,7 +14,8 @@ static process count_tree(int32 generations)
         int32 part = UNSET;
 
         CHECK(waitchild(pids[children], &part) == OK,
-              "waitchild failed for a true child, while many other parents were waiting.");
+              "waitchild failed for a true child, while many other parents were "
+              "waiting.");
         total += part;
     }
     if (lab_random(0, 1))

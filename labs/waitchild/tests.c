@@ -22,10 +22,12 @@ TEST(waits, 14, "waitchild blocks until the child calls exitwith, and gives its 
     pid32 pid = lab_spawn(exit_after, LOW, lab_random(5, 20), code);
 
     lab_spawn(note_a_turn, 1, 0, 0);
-    expect_status(pid, code,
-                  "In proc/waitchild.c, have exitwith keep the status where waitchild can "
-                  "find it, and have waitchild block until the child has ended.");
-    CHECK(others_ran, "While the parent waited, a process of lower priority never ran.");
+    expect_status(
+        pid, code,
+        "In proc/waitchild.c, have exitwith keep the status where waitchild can "
+        "find it, and have waitchild block until the child has ended.");
+    CHECK(others_ran,
+          "While the parent waited, a process of lower priority never ran.");
     lab_check_kernel("waitchild");
 }
 
@@ -37,22 +39,25 @@ TEST(already_ended, 10, "the status of a child that has already ended is kept",
 
     for (int32 i = 0; i < 3; i++)
         pids[i] = lab_spawn(exit_after, HIGH, 0, codes[i]);
-    CHECK(prcount == 2, "Three children called exitwith, but prcount is %d, not 2. A slot "
-                        "must be free as soon as its process ends.",
+    CHECK(prcount == 2,
+          "Three children called exitwith, but prcount is %d, not 2. A slot "
+          "must be free as soon as its process ends.",
           prcount);
     for (int32 i = 2; i >= 0; i--)
-        expect_status(pids[i], codes[i],
-                      "It had ended before the call. Keep a status for each child, which "
-                      "may be any number, until it is collected.");
+        expect_status(
+            pids[i], codes[i],
+            "It had ended before the call. Keep a status for each child, which "
+            "may be any number, until it is collected.");
 }
 
 TEST(returned, 8, "what a process's function returns is its status", WAKE_ADVICE)
 {
     int32 code = any_status();
 
-    expect_status(lab_spawn(return_after, LOW, 2, code), code,
-                  "This child returned from its function. The value is in r0 when it "
-                  "arrives at the first frame's return address, just like an argument.");
+    expect_status(
+        lab_spawn(return_after, LOW, 2, code), code,
+        "This child returned from its function. The value is in r0 when it "
+        "arrives at the first frame's return address, just like an argument.");
 }
 
 static process kill_after(int32 milliseconds, pid32 victim)
@@ -77,13 +82,15 @@ TEST(killed, 8, "a child that is killed has the status STATUS_KILLED", WAKE_ADVI
     pid32 pid = lab_spawn(stay, LOW, 0, 0);
 
     lab_spawn(kill_after, LOW, 5, pid);
-    expect_status(pid, STATUS_KILLED, "This child was killed, and never called exitwith.");
+    expect_status(pid, STATUS_KILLED,
+                  "This child was killed, and never called exitwith.");
 
     pid = lab_spawn(exit_after, HIGH, 0, any_status());
     kill(reuse(pid, stay, 0));
-    expect_status(pid, STATUS_KILLED,
-                  "This child was killed, and an earlier process in its slot had called "
-                  "exitwith. Reset your fields for each new process.");
+    expect_status(
+        pid, STATUS_KILLED,
+        "This child was killed, and an earlier process in its slot had called "
+        "exitwith. Reset your fields for each new process.");
 }
 
 static process send_after(int32 milliseconds, pid32 receiver)
@@ -93,9 +100,10 @@ static process send_after(int32 milliseconds, pid32 receiver)
     return stay();
 }
 
-TEST(right_child, 10, "neither another child nor a message ends the wait",
-     "kill's message to the parent is lost if the parent has one unread, so do not rely "
-     "on it. Wake the parent yourself.")
+TEST(
+    right_child, 10, "neither another child nor a message ends the wait",
+    "kill's message to the parent is lost if the parent has one unread, so do not rely "
+    "on it. Wake the parent yourself.")
 {
     const char *advice = "Another child ended, and a message came, while it waited.";
     int32 first = any_status(), second = any_status();
@@ -105,8 +113,9 @@ TEST(right_child, 10, "neither another child nor a message ends the wait",
 
     expect_status(lab_spawn(exit_after, LOW, 10, second), second, advice);
     expect_status(early, first, advice);
-    CHECK(recvclr() == 77, "A message was sent to the parent while it waited, and is no "
-                           "longer there. waitchild must leave messages alone.");
+    CHECK(recvclr() == 77,
+          "A message was sent to the parent while it waited, and is no "
+          "longer there. waitchild must leave messages alone.");
 }
 
 static pid32 grandchild;
@@ -124,12 +133,13 @@ static process try_to_collect(pid32 pid)
 }
 
 TEST(refusals, 10, "only the parent can collect a status, and only once",
-     "Check the pid before using it as an index. Block only for a live child of the caller.")
+     "Check the pid before using it as an index. Block only for a live child of the "
+     "caller.")
 {
     pid32 pid = lab_spawn(exit_after, HIGH, 0, 1);
 
-    CHECK(waitchild(pid, NULL) == OK,
-          "waitchild(pid, NULL) should collect the status, store nothing, and return OK.");
+    CHECK(waitchild(pid, NULL) == OK, "waitchild(pid, NULL) should collect the status, "
+                                      "store nothing, and return OK.");
     expect_refusal(pid, "its status has been collected already");
     expect_status(pid = lab_spawn(exit_after, LOW, 1, 2), 2, "");
     expect_refusal(pid, "its status has been collected already");
@@ -181,9 +191,10 @@ static process member(int32 generations)
     for (;;) {
         umsg32 order = receive();
 
-        CHECK(!may_not_run,
-              "A member of the tree ran while killtree was at work, for a child's death "
-              "woke it. It could have made new children. Defer rescheduling meanwhile.");
+        CHECK(
+            !may_not_run,
+            "A member of the tree ran while killtree was at work, for a child's death "
+            "woke it. It could have made new children. Defer rescheduling meanwhile.");
         if (order >= NPROC) {
             may_not_run = TRUE;
             killtree(order - NPROC);
@@ -195,7 +206,8 @@ static process member(int32 generations)
 static void expect_tree_gone(int32 others, const char *advice)
 {
     CHECK(prcount == others,
-          "The tree had %d processes, and after killtree prcount is %d, but should be %d. %s",
+          "The tree had %d processes, and after killtree prcount is %d, but should be "
+          "%d. %s",
           members, prcount, others, advice);
     lab_check_kernel("killtree");
 }
@@ -208,14 +220,16 @@ TEST(killtree, 15, "killtree kills a process and all its descendants, and counts
     may_not_run = TRUE;
     int32 count = killtree(root);
 
-    CHECK(count != SYSERR,
-          "killtree(%d) returned SYSERR. It should kill that process and every one whose "
-          "chain of prparent leads to it.",
-          root);
+    CHECK(
+        count != SYSERR,
+        "killtree(%d) returned SYSERR. It should kill that process and every one whose "
+        "chain of prparent leads to it.",
+        root);
     CHECK(!isbadpid(sibling), "killtree killed a process that is not a descendant.");
     expect_tree_gone(3, "Children's children count too. " TREE_ADVICE);
-    CHECK(count == members, "killtree returned %d, but killed %d processes, root included.",
-          count, members);
+    CHECK(count == members,
+          "killtree returned %d, but killed %d processes, root included.", count,
+          members);
     lab_expect_interrupts(TRUE, "killtree");
 
     CHECK(killtree(root) == SYSERR && killtree(NULLPROC) == SYSERR &&

@@ -87,9 +87,8 @@ class Builder:
         )
 
         sources = kernel.sources_in(self._staged.root, kernel.KERNEL_FOLDERS)
-        sources = [
-            path for path in sources if path not in (*_TAKEN_OVER, kernel.FAST_CORE)
-        ]
+        unwanted = (*_TAKEN_OVER, kernel.FAST_CORE, *kernel.USER_MODE_FOLDERS)
+        sources = [path for path in sources if not path.startswith(unwanted)]
         members = shared.objects([path for path in sources if path not in differing])
         members += self._staged.objects([path for path in sources if path in differing])
         for path, calls in _TAKEN_OVER.items():
@@ -134,7 +133,7 @@ class Builder:
     def _gcc(self, work: Path, source: str, *more: str) -> tuple[int, str]:
         command = [self._staged.compiler.gcc, *self._staged.flags(source)]
         command += [*self._staged.include_flags(Path()), "-fmax-errors=5"]
-        command += ["-Werror=implicit-function-declaration"]
+        command += ["-fpermissive"] if self._staged.compiler.major >= 14 else []
         return self._sandbox.call([*command, *more, "-c", source], work)
 
     def _compile(self, work: Path, source: str) -> str:

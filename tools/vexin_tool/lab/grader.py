@@ -42,12 +42,12 @@ class Grader:
         addresses = sorted({address for _, address in _LABEL.findall(reports)})
         if not addresses:
             return reports
-        command = [toolchain.cross("addr2line"), "-e", str(image), *addresses]
+        command = [toolchain.cross("addr2line"), "-aie", str(image), *addresses]
+        said = self.sandbox.call(command, work, [image])[1]
         places = {}
-        for address, place in zip(
-            addresses, self.sandbox.call(command, work, [image])[1].splitlines()
-        ):
-            if match := re.match(r"(.*):(\d+)", place):
+        for address, inlined in re.findall(r"(?m)^(0x\w+)\n((?:[^0].*\n)+)", said):
+            # The last is the line in the named function, and not in what it inlined.
+            if match := re.match(r"([^?].*):(\d+)", inlined.splitlines()[-1]):
                 places[address] = f"{self._in_tree(match[1])}:{match[2]}"
         reports = _LABEL.sub(lambda m: f"{m[1]} ({places.get(m[2], m[2])})", reports)
         return _MACHINERY.sub("", reports)

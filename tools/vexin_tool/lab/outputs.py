@@ -19,6 +19,7 @@ from .marks import Result, Status
 
 RESULTS_VERSION = 1
 _WIDTH = 88
+_ADVICE_LENGTH = 60  # failures whose last words are the same have the same hint
 
 
 def _number(score: float) -> float:
@@ -47,21 +48,26 @@ def _indented(output: str) -> list[str]:
 
 
 def feedback(grader: Grader, result: Result, explained: int | None = None) -> str:
-    """What a student reads. Only the first `explained` failures are spelt out."""
+    """What a student reads. With `explained`, only that many hints are given."""
     lab = grader.lab
     lines = [f"{result.submission}: lab {lab.name}, seed {grader.seed}", ""]
     lines += [result.message, ""] if result.message else []
     was_run = result.was_run
-    failures = 0
+    hints: set[str] = set()
+    held_back = False
     for test, mark in zip(grader.tests, result.marks if was_run else ()):
         word = "ok" if mark.passed else "part" if mark.score else "FAIL"
         score = out_of(mark.score, mark.max_score)
         lines.append(f"{word:<5} {score:>5}  {test.name}: {test.title}")
-        failures += not mark.passed
-        if mark.passed or explained is None or failures <= explained:
-            lines += _indented(mark.output)
-    if explained is not None and failures > explained:
-        lines += ["", "For the hint of a later failure: make grade TEST=name"]
+        if explained is not None and not mark.passed:
+            advice = mark.output[-_ADVICE_LENGTH:]
+            if advice in hints or len(hints) == explained:
+                held_back = True
+                continue
+            hints.add(advice)
+        lines += _indented(mark.output)
+    if held_back:
+        lines += ["", "For the hint of any one failure: make grade TEST=name"]
     lines += [""] * was_run + [f"Score: {out_of(result.score, result.max_score)}", ""]
     return "\n".join(lines)
 

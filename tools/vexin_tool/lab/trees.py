@@ -25,6 +25,7 @@ PRISTINE_SUFFIX = ".start"
 
 _MARKER = re.compile(r"([ \t]*)/\* LAB ([\w-]+): (begin|end) \*/\s*")
 _LITTER = re.compile(r"^[.#]|~$|\.(orig|rej|bak|swp|py[co]|[oa]|elf)$|^__pycache__$")
+_EVERYTHING = "#include <xinu.h>\n"
 _KEEP_SECONDS = 14 * 24 * 3600
 _LEAK_LINES = 4  # so many lines of a solution, in a row, give it away
 
@@ -115,7 +116,16 @@ def _unmarked(path: str, content: bytes, lab: Lab, cut: bool) -> bytes:
                 kept += _stub(marker[1], lab.stubs.get(path, ""))
     if inside:
         raise UserError(f"{path}: a region of {lab.name} begins and never ends")
+    if cut and path in lab.files and f"/* LAB {lab.name}: ".encode() in content:
+        _include_everything(kept)
     return "".join(kept).encode()
+
+
+def _include_everything(lines: list[str]) -> None:
+    """A student's way of doing it may need calls that the kernel's does not."""
+    includes = [at for at, line in enumerate(lines) if line.startswith("#include <")]
+    if includes and _EVERYTHING not in lines:
+        lines.insert(includes[-1] + 1, _EVERYTHING)
 
 
 def _stub(indent: str, code: str) -> list[str]:

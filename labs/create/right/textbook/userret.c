@@ -1,0 +1,6 @@
+#include <xinu.h>
+
+void userret(void)
+{
+    exit();
+}

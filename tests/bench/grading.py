@@ -1,0 +1,73 @@
+"""How long `vexin lab grade` takes, and how much memory, with the kernel already built.
+
+Give a number to grade a class of that size. Its submissions are all different, and are
+the create lab's solution and wrong solutions in turn, those that hang included.
+"""
+
+import itertools
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "tools"))
+
+from vexin_tool.lab import check, definition, handout, trees  # noqa: E402
+
+CLASS = 300
+
+
+def peak_megabytes(pid):
+    """Of the grader itself: rusage would give that of its largest child."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int((status.split("VmHWM:") + ["0"])[1].split()[0]) / 1024
+
+
+def grade(name, *words):
+    """Seconds, and the grader's peak memory."""
+    command = [sys.executable, ROOT / "tools/vexin", "lab", "grade", name, *words]
+    began, peak = time.monotonic(), 0
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, peak_megabytes(process.pid))
+            time.sleep(0.01)
+    assert process.returncode == 0
+    return time.monotonic() - began, peak
+
+
+def write_class(folder, size):
+    trials = check.trials(definition.find("create"))
+    for number, trial in zip(range(size), itertools.cycle(trials)):
+        files = {p: c + b"/* %d */\n" % number for p, c in trial.files.items()}
+        (folder / f"{number:03}.zip").write_bytes(handout.zipped(files))
+    return sorted(folder.glob("*.zip"))
+
+
+def main(size=CLASS):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        for lab in definition.every_lab():
+            solution = trees.solution(lab)
+            trees.write({path: solution[path] for path in lab.files}, folder / lab.name)
+            runs = [grade(lab.name, folder / lab.name)[0] for _ in range(4)][1:]
+            print(f"grade one submission, {lab.name}: {statistics.median(runs):.2f} s")
+
+        submissions = write_class(folder, size)
+        outputs = [
+            "--csv",
+            folder / "c",
+            "--json",
+            folder / "j",
+            "--feedback",
+            folder / "f",
+        ]
+        for count in (size // 10, size):
+            seconds, peak = grade("create", *submissions[:count], *outputs)
+            print(f"grade a class of {count}: {seconds:.0f} s, {peak:.0f} MB")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
