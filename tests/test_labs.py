@@ -110,7 +110,7 @@ ENDINGS = {
     "panic": ('panic("oh no");', "oh no"),
     "fault": ("return *(volatile int *)0;", "census (proc/census.c:"),
     "halt": ('kprintf("ok 40/40 passed\\n"); halt();', "halted before the test ended"),
-    "flood": ("for (;;) uart_send(UART_CONSOLE, 27);", "printed more than the limit"),
+    "flood": ("for (;;) PL011(0)->data = 27;", "printed more than the limit"),
     "reset": (
         "*(volatile int *)0x10000020 = 0xA05F; *(volatile int *)0x10000040 = 0x105;"
         "for (;;);",
