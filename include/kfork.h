@@ -6,19 +6,20 @@
 /* As kfork. words holds the name and then the arguments, and ends with NULL. */
 pid32 kforkv(const char *const words[]);
 
-/* As kfork, but the NULL must be written. */
-pid32 kforkl(const char *name, ...);
+/* As kfork, but told how many arguments follow the name. */
+pid32 kforkn(uint32 count, const char *name, ...);
 
 /*
  * kfork(name, argument, ...) starts a program that the image carries, as a ready child
- * of the caller's priority. The arguments are strings. Returns its pid, or SYSERR.
+ * of the caller's priority. The arguments are strings, and a NULL after them is
+ * allowed. Returns its pid, or SYSERR.
  */
 #ifdef __clang__ /* editors and lint, which lack the builtin */
 pid32 kfork(const char *name, ...);
 #else
 VEXIN_INLINE pid32 kfork(const char *name, ...)
 {
-    return kforkl(name, __builtin_va_arg_pack(), (char *)NULL);
+    return kforkn(__builtin_va_arg_pack_len(), name, __builtin_va_arg_pack());
 }
 #endif
 

@@ -83,34 +83,35 @@ pid32 kforkv(const char *const words[])
     return launch(words, FALSE);
 }
 
-pid32 kforkl(const char *name, ...)
+pid32 kforkn(uint32 count, const char *name, ...)
 {
-    const char *words[MAXARGS + 2] = {name};
-    int32 count = 0;
+    const char *words[1 + MAXARGS + 1];
     va_list arguments;
 
-    va_start(arguments, name);
-    while (words[count] != NULL && count <= MAXARGS)
-        words[++count] = va_arg(arguments, const char *);
-    va_end(arguments);
-    if (words[count] != NULL) {
-        refusal = "it has more than MAXARGS arguments";
+    if (count > MAXARGS) {
+        refusal = "it has too many arguments; use kforkv";
         return SYSERR;
     }
+    words[0] = name;
+    va_start(arguments, name);
+    for (uint32 i = 1; i <= count; i++)
+        words[i] = va_arg(arguments, const char *);
+    va_end(arguments);
+    words[count + 1] = NULL;
     return kforkv(words);
 }
 
 status kexecv(const char *const words[])
 {
-    if (currpid == NULLPROC || usertab[currpid].waiter != NULLPROC) {
-        refusal = currpid == NULLPROC
-                      ? "the null process must stay as it is"
-                      : "an ended user process still has this pid; try again";
-        return SYSERR;
-    }
-    if (launch(words, TRUE) == SYSERR)
-        return SYSERR;
-    user_main();
+    if (currpid == NULLPROC)
+        refusal = "the null process must stay as it is";
+    else if (proctab[currpid].prstksize < USER_KERNEL_STACK)
+        refusal = "the caller's stack is too small for system calls";
+    else if (usertab[currpid].waiter != NULLPROC)
+        refusal = "an ended user process still has this pid; try again";
+    else if (launch(words, TRUE) != SYSERR)
+        user_main();
+    return SYSERR;
 }
 
 const char *kfork_refusal(void)

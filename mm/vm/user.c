@@ -7,7 +7,8 @@
 #include "kernel/release.h"
 #include "mm/vm/daemon.h"
 
-#define KERNEL_STACK (4096 + USER_ARGS)
+/* fork leaves these slots alone, so that a shell can still run ps and kill. */
+#define SPARE_SLOTS (NPROC / 25)
 
 struct user usertab[NPROC];
 
@@ -139,7 +140,7 @@ pid32 user_create(const char *name)
     pri16 priority = currpid == NULLPROC ? INITPRIO : proctab[currpid].prprio;
 
     while (has_pid_to_give()) {
-        pid32 pid = create(user_main, KERNEL_STACK, priority, name, 0);
+        pid32 pid = create(user_main, USER_KERNEL_STACK, priority, name, 0);
 
         if (pid == SYSERR)
             break;
@@ -168,15 +169,21 @@ void user_adopt(pid32 pid, struct image *image)
     usertab[pid].status = STATUS_KILLED;
 }
 
+static bool8 may_fork(const struct image *image)
+{
+    return prcount < NPROC - SPARE_SLOTS && has_pid_to_give() &&
+           vm_model.admits(image_pages(image), NULL);
+}
+
 pid32 user_fork(void)
 {
     struct user *self = &usertab[currpid];
     struct image *own = self->image;
 
-    if (!has_pid_to_give() || !vm_model.admits(image_pages(own), NULL))
+    if (!may_fork(own))
         return SYSERR;
     vm_model.prepare_to_copy(own);
-    if (!vm_model.admits(image_pages(own), NULL)) /* others ran while we waited */
+    if (!may_fork(own)) /* others ran while we waited */
         return SYSERR;
 
     struct image *image = image_create(&own->program, own->heap_end);

@@ -5,7 +5,8 @@
 
 #include "mm/vm/image.h"
 
-#define STATUS_KILLED (-1) /* the status of a process that did not call exit */
+#define STATUS_KILLED     (-1) /* the status of a process that did not call exit */
+#define USER_KERNEL_STACK (4096 + USER_ARGS) /* for its system calls and interrupts */
 
 /* A program's name and arguments, on their way to its stack. */
 struct arguments {

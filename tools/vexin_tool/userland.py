@@ -7,12 +7,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from . import store, toolchain
+from .errors import UserError
 from .kernel import USER_INCLUDE, USER_START, Kernel, sources_in
 
 FOLDER = "user"  # beside the image: each program with its symbols, as NAME.elf
 ELF_MAGIC = b"\x7fELF"
 
+_LARGEST_PROGRAM = 32 << 20
 _LINKER_SCRIPT = "arch/arm/user/program.ld"
+_ESCAPES = [f"\\{value:o}" for value in range(256)]
 _FROM_THE_KERNEL = ("mm/heap/heap.c", "mm/heap/range_lists.c")
 
 
@@ -25,8 +28,8 @@ def name_of(files: Sequence[Path]) -> str:
 def program_flags(kernel: Kernel) -> list[str]:
     """Hosted only so that to fall off the end of main returns 0."""
     flags = kernel.compiler.program_flags(kernel.configuration.fast)
-    flags += ["-fhosted", "-fno-builtin", f"-I{kernel.root / USER_INCLUDE}"]
-    return flags + kernel.include_flags()
+    flags += ["-fhosted", "-fno-builtin"]
+    return [*flags, f"-I{kernel.root / USER_INCLUDE}", *kernel.include_flags()]
 
 
 def _library(kernel: Kernel) -> Path:
@@ -77,13 +80,12 @@ def _literal(data: bytes) -> str:
     return '"' + "".join(map(_ESCAPES.__getitem__, data)) + '"'
 
 
-_ESCAPES = [f"\\{value:o}" for value in range(256)]
-
-
 def _table(programs: Mapping[str, Path], command: Sequence[str]) -> str:
     lines, rows = ['#include "mm/vm/program.h"'], []
     for number, (name, path) in enumerate(sorted(programs.items())):
         content = _loadable_part(path.read_bytes())
+        if len(content) > _LARGEST_PROGRAM:
+            raise UserError(f"the user program {name} is too large: the limit is 32M")
         lines.append(f"static const byte file{number}[] __attribute__((aligned(4))) =")
         lines.append(f"{_literal(content)};")
         rows.append(f'{{"{name}", file{number}, {len(content)}}},')

@@ -1,0 +1,72 @@
+/* The kernel's side of user.py. Under -icount shift=0, an instruction is a nanosecond.
+ */
+#include <arch/board.h>
+#include <xinu.h>
+
+#include "kernel/boot_options.h"
+#include "mm/vm/image.h"
+
+static pid32 start(const char *kind, int32 count)
+{
+    char word[12];
+
+    snprintf(word, sizeof word, "%d", count);
+    return kfork("work", kind, word);
+}
+
+/* We outrank only the null process, so we run again once all of them are asleep. */
+static uint32 counts_for(const char *kind, int32 count)
+{
+    uint32 begin = board_counter();
+
+    chprio(getpid(), INITPRIO);
+    start(kind, count);
+    chprio(getpid(), 1);
+
+    uint32 elapsed = board_counter() - begin;
+
+    while (image_list != NULL)
+        kill(image_list->pid);
+    return elapsed;
+}
+
+/* The difference between two runs leaves out starting, and all that is done once. */
+static void measure(const char *kind, int32 few, int32 many)
+{
+    counts_for(kind, few);
+
+    uint64 counts = counts_for(kind, many) - counts_for(kind, few);
+
+    printf("%s %u\n", kind,
+           (uint32)(counts * 1000000000 / BOARD_COUNTER_HZ / (many - few)));
+}
+
+static void count_faults(uint32 handspread)
+{
+    vm_start();
+    vm_counts.handspread = handspread;
+
+    pid32 pid = start("scan", 1000);
+
+    while (!isbadpid(pid))
+        receive();
+    printf("from_swap %u\nfor_a_bit %u\nscanned %u\n", vm_counts.page_ins,
+           vm_counts.bit_faults, vm_counts.scanned);
+}
+
+process main(void)
+{
+    if (boot_option("handspread") != 0) {
+        count_faults(boot_option("handspread"));
+        return OK;
+    }
+    measure("getpid", 1000, 5000);
+    measure("fork", 10, 30);
+    measure("fork_exit_wait", 10, 90);
+    if (strcmp(vm_model.name, "paged") == 0) {
+        measure("zero_fill", 100, 400);
+        measure("copy_on_write", 100, 400);
+        measure("swap", 100, 400);
+    }
+    return OK;
+}
