@@ -19,7 +19,7 @@ CASES = [
 
 # What the paged model says, and what the contiguous one says, as it refuses early.
 REPORTS = {
-    "nocard_lives_when_memory_is_full": (["there is no swap card"], []),
+    "nocard_lives_when_memory_is_full": (["there is no swap card", " hold ("], []),
     "smallcard_lives_when_memory_and_swap_are_full": (["and so is swap"], []),
     "smallcard_lives_when_the_card_fails": (
         ["cannot be read from the SD card", "refused a write", "out of memory"],

@@ -86,7 +86,9 @@ static void print_ending(void *argument)
     for (int32 i = 0; i < ending->depth; i++) {
         repeats = i > 0 && ending->places[i] == ending->places[i - 1] ? repeats + 1 : 0;
         if (repeats <= SHOWN_AGAIN)
-            report_print("    #%d %s [0x%08x]\n", i, program, ending->places[i]);
+            report_print("    #%d %s%s [0x%08x]\n", i,
+                         VEXIN_CHECKED || i == 0 ? "" : "perhaps ", program,
+                         ending->places[i]);
     }
     if (ending->depth == MOST_FRAMES || repeats > SHOWN_AGAIN)
         report_print("    ... and more frames\n");
@@ -101,29 +103,42 @@ static void report_and_kill(struct ending *ending)
     kill(ending->pid);
 }
 
-static bool8 read_word(uintptr address, uint32 *word)
+static bool8 read_word(void *image, uintptr address, uint32 *word)
 {
-    return image_copy_in(usertab[currpid].image, word, address, sizeof *word) == OK;
+    return image_copy_in(image, word, address, sizeof *word) == OK;
 }
 
 void user_end_for_trap(const struct trap *trap)
 {
+    struct image *image = usertab[currpid].image;
     struct ending ending = {.pid = currpid};
 
     /* This may wait for the stack's pages, so it comes before anything is said. */
-    ending.depth = user_backtrace(trap, read_word, ending.places, MOST_FRAMES);
-    ending.mistake = diagnose(usertab[currpid].image, trap);
+    ending.depth = user_backtrace(trap, read_word, image, ending.places, MOST_FRAMES);
+    ending.mistake = diagnose(image, trap);
     report_and_kill(&ending);
 }
 
-/* A process that has not yet begun has no place to show. */
+/* The daemon cannot wait for itself, so it reads only what is in memory. */
+static bool8 peek_word(void *image, uintptr address, uint32 *word)
+{
+    if (address % sizeof *word != 0 || !image_covers(image, address) ||
+        !entry_is_resident(*image_walk(image, address)))
+        return FALSE;
+    memcpy(word, entry_frame(*image_walk(image, address)) + address % PAGE_SIZE,
+           sizeof *word);
+    return TRUE;
+}
+
 static void end_another(pid32 pid, struct mistake mistake)
 {
-    struct ending ending = {pid,
-                            mistake,
-                            {user_place(&usertab[pid].registers)},
-                            usertab[pid].arguments == NULL};
+    struct user *user = &usertab[pid];
+    struct trap trap = {.kind = TRAP_STOPPED, .place = user_place(&user->registers)};
+    struct ending ending = {.pid = pid, .mistake = mistake};
 
+    if (user->arguments == NULL) /* or it has not begun */
+        ending.depth =
+            user_backtrace(&trap, peek_word, user->image, ending.places, MOST_FRAMES);
     report_and_kill(&ending);
 }
 

@@ -414,6 +414,24 @@ CASE(contiguous_places_high_and_compacts_when_the_holes_add_up)
     expect_all_back();
 }
 
+CASE(contiguous_exec_uses_the_old_block_if_it_fits)
+{
+    begin();
+
+    pid32 pid = start("grow_and_exec", 30, 0);
+
+    sleepms(5);
+
+    uint32 base = usertab[pid].image->block.base;
+
+    sleepms(10);
+    EXPECT(strcmp(proctab[pid].prname, "hog"), 0);
+    EXPECT(usertab[pid].image->block.base, base);
+    EXPECT(vm_counts.free_frames, USER_FRAMES - image_pages(usertab[pid].image));
+    kill(pid);
+    expect_all_back();
+}
+
 CASE(contiguous_swaps_a_blocked_process_before_a_ready_one)
 {
     begin();

@@ -90,7 +90,7 @@ static void bad_pointers(int first, int second)
 {
     char *end = sbrk(0), here[8];
     char *bad[] = {NULL,       (char *)0x10000, (char *)0x101F1000, (char *)0xFFFF0000,
-                   (char *)-1, end + PAGE,      here + (1 << 20)};
+                   (char *)-1, end + PAGE,      (char *)0x2C000000};
     static char long_word[3000];
 
     if (fork() == 0)
@@ -374,6 +374,13 @@ static void fork_and_sleep(int pages, int second)
     sleepms(100000);
 }
 
+static void grow_and_exec(int pages, int second)
+{
+    CLAIM(sbrk(pages * PAGE) != FAILED);
+    sleepms(10);
+    exec("hog", (char *[]){"hog", "1", NULL});
+}
+
 /* One instruction needs two pages of heap at once, and there are many such. */
 static void straddle(int pages, int second)
 {
@@ -402,12 +409,13 @@ static void straddle(int pages, int second)
 static const struct {
     const char *name;
     void (*function)(int first, int second);
-} parts[] = {PART(family),        PART(heap),         PART(bad_pointers),
-             PART(unknown_calls), PART(random_calls), PART(fill),
-             PART(fill_and_fork), PART(hold),         PART(churn),
-             PART(leave_secrets), PART(seek_secrets), PART(fork_until_refused),
-             PART(bomb),          PART(read_again),   PART(hot_and_scan),
-             PART(straddle),      PART(keep_hot),     PART(fork_and_sleep)};
+} parts[] = {PART(family),        PART(heap),          PART(bad_pointers),
+             PART(unknown_calls), PART(random_calls),  PART(fill),
+             PART(fill_and_fork), PART(hold),          PART(churn),
+             PART(leave_secrets), PART(seek_secrets),  PART(fork_until_refused),
+             PART(bomb),          PART(read_again),    PART(hot_and_scan),
+             PART(straddle),      PART(grow_and_exec), PART(keep_hot),
+             PART(fork_and_sleep)};
 
 int main(int argc, char *argv[])
 {

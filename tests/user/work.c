@@ -56,4 +56,5 @@ int main(int argc, char *argv[])
         scan_beside_a_working_set(sbrk((128 + count) * PAGE), count);
     }
     rest();
+    return 0;
 }

@@ -93,6 +93,12 @@ static void decode_data_abort(const struct user_registers *registers, struct tra
     trap->kind = writing ? TRAP_WRITE : TRAP_READ;
 }
 
+struct unwinder user_place(const struct user_registers *registers)
+{
+    return (struct unwinder){registers->pc, registers->lr, registers->r[FRAME_POINTER],
+                             registers->sp};
+}
+
 static enum user_event decode_trap(int32 vector, struct user_registers *registers,
                                    struct trap *trap)
 {
@@ -100,8 +106,7 @@ static enum user_event decode_trap(int32 vector, struct user_registers *register
     trap->address = registers->pc;
     trap->unaligned = FALSE;
     trap->sp = registers->sp;
-    trap->place = (struct unwinder){registers->pc, registers->lr,
-                                    registers->r[FRAME_POINTER], registers->sp};
+    trap->place = user_place(registers);
     if (vector == USER_VECTOR_UNDEFINED) {
         decode_undefined(registers, trap);
         return USER_MISTAKE;
@@ -137,20 +142,23 @@ void user_visit(const struct user_registers *registers, const struct space *spac
     space_unmap(space);
 }
 
-int32 user_backtrace(const struct trap *trap, user_reader *reader, uintptr *places,
-                     int32 most)
+int32 user_backtrace(const struct trap *trap, user_reader *reader, void *memory,
+                     uintptr *places, int32 most)
 {
-    uint32 fp = trap->place.fp, return_address = trap->place.lr, caller_fp;
+    uint32 fp = trap->place.fp, return_address, caller_fp;
+    uintptr last_call = trap->place.lr - sizeof(uint32);
+    bool8 has_record = VEXIN_CHECKED && trap->kind != TRAP_JUMP;
     int32 count = 0;
 
     places[count++] = trap->place.pc;
-    if (trap->kind == TRAP_JUMP && return_address - USER_BASE < USER_TOP - USER_BASE)
-        places[count++] = return_address - sizeof(uint32); /* it pushed no record */
+    if (!has_record && last_call != trap->place.pc &&
+        last_call - USER_BASE < USER_TOP - USER_BASE)
+        places[count++] = last_call;
 
     /* The chain ends at the record of main, whose caller has an fp of 0. */
     while (VEXIN_CHECKED && count < most &&
-           reader(fp - RECORD_RETURN, &return_address) &&
-           reader(fp - RECORD_CALLER_FP, &caller_fp) && caller_fp > fp) {
+           reader(memory, fp - RECORD_RETURN, &return_address) &&
+           reader(memory, fp - RECORD_CALLER_FP, &caller_fp) && caller_fp > fp) {
         places[count++] = return_address - sizeof(uint32);
         fp = caller_fp;
     }

@@ -31,11 +31,6 @@ VEXIN_INLINE uint32 user_argument(const struct user_registers *registers, int32 
     return registers->r[index];
 }
 
-VEXIN_INLINE uintptr user_place(const struct user_registers *registers)
-{
-    return registers->pc;
-}
-
 VEXIN_INLINE void user_set_result(struct user_registers *registers, int32 result)
 {
     registers->r[0] = result;
@@ -55,9 +50,15 @@ enum user_event user_run(struct user_registers *registers, const struct space *s
 void user_visit(const struct user_registers *registers, const struct space *space,
                 void (*function)(void *), void *argument);
 
-/* Reads a word of the running process's memory. Returns FALSE if there is none. */
-typedef bool8 user_reader(uintptr address, uint32 *word);
+/* Where a process that is not in user mode will go on from. */
+struct unwinder user_place(const struct user_registers *registers);
 
-/* Lists the place of a trap and then its callers, if it can. Returns how many. */
-int32 user_backtrace(const struct trap *trap, user_reader *reader, uintptr *places,
-                     int32 most);
+/* Reads a word of some process's memory. Returns FALSE if it cannot. */
+typedef bool8 user_reader(void *memory, uintptr address, uint32 *word);
+
+/*
+ * Lists the place of a trap and then its callers, and returns how many. The fast build
+ * has no chain of frames, so there it guesses one caller.
+ */
+int32 user_backtrace(const struct trap *trap, user_reader *reader, void *memory,
+                     uintptr *places, int32 most);
