@@ -12,8 +12,19 @@ end_function _start
 /* The arguments are in their registers already, and the number is in the instruction. */
 .macro system_call name, number
 function \name
+#if VEXIN_CHECKED
+    mov     ip, sp                  /* push a call record, for backtraces, as C does */
+    push    {fp, ip, lr, pc}
+    .cfi_def_cfa_offset 16
+    .cfi_offset fp, -16
+    .cfi_offset lr, -8
+    sub     fp, ip, #4
+    svc     #\number
+    ldm     sp, {fp, sp, pc}
+#else
     svc     #\number
     bx      lr
+#endif
 end_function \name
 .endm
 
