@@ -1,9 +1,12 @@
 """`vexin debug`, against the real gdb and QEMU."""
 
+import os
 import re
+import select
 import shlex
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from support import PATIENCE, ROOT, VEXIN, Terminal, vexin
@@ -11,9 +14,9 @@ from support import PATIENCE, ROOT, VEXIN, Terminal, vexin
 PROGRAMS = ROOT / "tests/debug"
 
 
-def line_of(program, tag):
+def line_of(program, text):
     lines = (PROGRAMS / program).read_text().splitlines()
-    return f"{program}:{1 + [f'/* {tag} */' in line for line in lines].index(True)}"
+    return f"{program}:{1 + [text in line for line in lines].index(True)}"
 
 
 def session(words, *commands, cwd=PROGRAMS, command=VEXIN):
@@ -116,7 +119,7 @@ def test_a_backtrace_ends_in_userret_while_a_process_dies():
 def test_a_fault_stops_at_its_line_before_the_kill(fast):
     said = session("overrun.c" + " --fast" * fast, "continue", "p amount", "xinu ps")
     assert 'Fault in process "teller" (pid 3)' in said[1] and "0x6563616c" in said[1]
-    assert f"at {line_of('overrun.c', 'FAULT')}" in said[1]
+    assert f"at {line_of('overrun.c', '+= amount')}" in said[1]
     assert value(said[2]) == "25"
     assert re.search(r"\* +3 +teller +curr", said[3])
 
@@ -301,11 +304,11 @@ def test_a_recording_runs_backward_to_the_writer(fast):
         *("x/i $pc", "p $pc", "reverse-stepi", "p $pc", "watch -l account.balance"),
         *("reverse-continue", "xinu ps", "delete", "reverse-continue", "continue"),
     )
-    assert re.search(f"#0 .*teller .* at {line_of('overrun.c', 'FAULT')}", said[0])
+    assert re.search(f"#0 .*teller .* at {line_of('overrun.c', '+= amount')}", said[0])
     assert "ldr" in said[1]
     after, before = (int(re.search(r"0x\w+", said[i])[0], 16) for i in (2, 4))
     assert before == after - 4
-    assert re.search(f"#0 .*clerk .* at {line_of('overrun.c', 'OVERRUN')}", said[6])
+    assert re.search(f"#0 .*clerk .* at {line_of('overrun.c', 'owner[i] =')}", said[6])
     assert "New value = 0x6563616c" in said[6]
     assert re.search(r"\* +2 +clerk +curr", said[7])
     assert "start of the recording" in said[9] and "Fault in" in said[10]
@@ -374,6 +377,25 @@ def test_wait_prints_the_line_that_attaches(waiting, tmp_path):
     said = subprocess.check_output([*line, *script], text=True, timeout=PATIENCE)
     assert functions(said) == ["main", "userret"]
     assert process.wait(PATIENCE) == 0 and not list(tmp_path.iterdir())
+
+
+def test_both_programs_end_when_vexin_is_killed(tmp_path):
+    with subprocess.Popen(
+        [*VEXIN, "debug", PROGRAMS / "overrun.c", "--", "-nx"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env={**os.environ, "TMPDIR": str(tmp_path)},
+    ) as process:
+        while "main () at" not in (line := process.stdout.readline()):
+            assert line
+        own = f"/proc/{process.pid}/task/{process.pid}/children"
+        children = [os.pidfd_open(int(pid)) for pid in Path(own).read_text().split()]
+        process.kill()
+        assert len(children) == 2
+        for child in children:
+            assert select.select([child], [], [], PATIENCE)[0]
+            os.close(child)
 
 
 def test_an_editor_can_attach_as_the_guide_says(waiting, tmp_path):

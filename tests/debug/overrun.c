@@ -13,14 +13,14 @@ process clerk(char *name)
 {
     sleepms(5);
     for (int i = 0; name[i] != '\0'; i++)
-        account.owner[i] = name[i]; /* OVERRUN */
+        account.owner[i] = name[i];
     return OK;
 }
 
 process teller(int amount)
 {
     sleepms(10);
-    *account.balance += amount; /* FAULT */
+    *account.balance += amount;
     printf("%s has %d\n", account.owner, *account.balance);
     return OK;
 }

@@ -22,7 +22,6 @@ ATTACH = "attach.gdb"  # that, and then connecting
 _KEYS = "keys"
 _READING = "reading"
 _SECONDS_FOR_GDB = 2
-_SECONDS_TO_END = 10
 
 
 def _quoted(path: Path) -> str:
@@ -42,7 +41,7 @@ def _write_scripts(board: Board, opening: str) -> Path:
     ]
     attach = [
         f"source {board.work / SETUP}",
-        "python from xinu_gdb import attach, keys, replay",
+        "python from xinu_gdb import attach, replay",
         f"python attach.connect({str(board.work / GDB_SOCKET)!r})",
         f"python {opening}",
     ]
@@ -55,7 +54,8 @@ def _relayed_keyboard(work: Path) -> tuple[Input, str]:
     """Input that gdb passes on from its terminal, and the Python that makes it."""
     os.mkfifo(work / _KEYS)
     source = Input(os.open(work / _KEYS, os.O_RDWR), relayed=True)
-    return source, f"keys.Relay({str(work / _KEYS)!r}, {str(work / _READING)!r})"
+    files = (str(work / _KEYS), str(work / _READING))
+    return source, f"from xinu_gdb import keys; keys.Relay{files!r}"
 
 
 class _DebugSession(Session):
@@ -103,15 +103,6 @@ class _DebugSession(Session):
                 machine.process.wait(_SECONDS_FOR_GDB)
 
 
-def end_gently(process: "subprocess.Popen[bytes]") -> None:
-    process.terminate()
-    try:
-        process.wait(_SECONDS_TO_END)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
-
-
 @contextlib.contextmanager
 def _foreground(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
     """Give the terminal, and Ctrl-C, to gdb until the block is left."""
@@ -122,7 +113,8 @@ def _foreground(command: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
     try:
         yield gdb
     finally:
-        end_gently(gdb)
+        gdb.kill()
+        gdb.wait()
         signal.signal(signal.SIGINT, handler)
         if mode is not None:
             with contextlib.suppress(termios.error):

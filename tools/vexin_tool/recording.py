@@ -7,7 +7,6 @@ import struct
 from pathlib import Path
 
 from .board import COUNTED, Board, Machine
-from .debugger import end_gently
 from .errors import UserError
 from .keyboard import Input
 from .session import Listener, Session
@@ -100,4 +99,5 @@ class Recorder(Session):
             raise UserError("QEMU ended before the recording was complete")
         answer = _ask(self._board.work, ["stop", "query-replay"])
         self.instructions = answer["icount"]
-        end_gently(machine.process)
+        machine.process.terminate()  # unlike a kill, this lets it finish the log
+        machine.process.wait()
