@@ -133,7 +133,9 @@ def test_a_fault_stops_at_its_line_before_the_kill(fast):
         "return wrong(depth + 1) + 1;",
     ],
 )
-@pytest.mark.parametrize("record", ["", "--record"])
+@pytest.mark.parametrize(
+    "record", ["", pytest.param("--record", marks=pytest.mark.long)]
+)
 def test_every_kind_of_fault_selects_the_program(tmp_path, mistake, record):
     (tmp_path / "prog.c").write_text(
         f"#include <xinu.h>\nint zero;\nint wrong(int depth) {{ {mistake} }}\n"
@@ -314,6 +316,7 @@ def test_a_recording_runs_backward_to_the_writer(fast):
     assert "start of the recording" in said[9] and "Fault in" in said[10]
 
 
+@pytest.mark.long
 def test_a_recording_opens_at_the_end_or_where_it_was_stopped(tmp_path):
     said = session("states.c --record", "break inspect", "reverse-continue")
     assert "The run has completed" in said[0] and "inspect (block=" in said[2]

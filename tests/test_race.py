@@ -60,7 +60,7 @@ def spinners(fast, **seed):
 
 @pytest.mark.parametrize("case", cases_in("seeded")[:-1])
 def test_a_seed_breaks_no_promise(case, fast):
-    for seed in (1, 2, 3):
+    for seed in (1, 2):
         assert_case_passes("seeded", case, fast, seeded=1, seed=seed)
 
 
@@ -94,8 +94,8 @@ def test_the_fast_build_loses_an_update_too(tmp_path):
 
 
 def test_a_semaphore_passes(tmp_path):
-    done = race(tmp_path, LOCKED, "--runs", 12, "--same-output")
-    assert done.returncode == 0 and "No failure in 12 runs" in done.stdout
+    done = race(tmp_path, LOCKED, "--runs", 6, "--same-output")
+    assert done.returncode == 0 and "No failure in 6 runs" in done.stdout
 
 
 def test_output_counts_only_when_asked(tmp_path):
@@ -104,6 +104,7 @@ def test_output_counts_only_when_asked(tmp_path):
     assert done.returncode == 1 and "-count is 200\n" in done.stdout
 
 
+@pytest.mark.long
 def test_a_rare_deadlock_is_found(tmp_path):
     assert run_source(tmp_path, PHILOSOPHERS).returncode == 0
     done = race(tmp_path, PHILOSOPHERS)

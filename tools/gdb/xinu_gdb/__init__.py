@@ -24,6 +24,7 @@ _SETTINGS = (
 def install() -> None:
     for setting in _SETTINGS:
         gdb.execute(f"set {setting}")
+    gdb.execute("skip -gfile arch/cpu.h", to_string=True)  # disable, restore, enable
     unwind.install()
     stops.install()
     commands.install()
