@@ -351,6 +351,13 @@ def test_gdb_and_the_console_share_a_terminal():
         assert t.status() == 0 and t.is_restored()
 
 
+@pytest.mark.parametrize("encoding, newline", [("utf-16", "\r\n"), ("ascii", "\r")])
+def test_source_is_listed_however_it_was_saved(tmp_path, encoding, newline):
+    lines = ["int n;", "int main(void) {", "    n = 5;", "}", ""]
+    (tmp_path / "a b.c").write_bytes(newline.join(lines).encode(encoding))
+    assert "3\t    n = 5;\n" in session("'a b.c'", cwd=tmp_path)[0]
+
+
 def test_input_comes_from_a_file(tmp_path):
     (tmp_path / "typed").write_text("echo one   two\nexit\n")
     assert "\none two\n" in "".join(session("--input typed", "continue", cwd=tmp_path))

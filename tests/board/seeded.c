@@ -7,7 +7,7 @@ static volatile uint32 progress;
 static volatile pid32 runner;
 static volatile uint32 turns;
 
-static process spin(void)
+static void spin(void)
 {
     for (;;) {
         progress++;

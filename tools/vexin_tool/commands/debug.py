@@ -13,11 +13,13 @@ import argparse
 import contextlib
 import dataclasses
 import os
+import re
+import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import debugger, launch, options, seeds, toolchain
+from .. import debugger, launch, options, seeds, text, toolchain
 from ..board import Board
 from ..errors import UserError
 from ..keyboard import Input
@@ -102,6 +104,19 @@ def _linked(link: Path | None, work: Path) -> Iterator[None]:
         link.unlink(missing_ok=True)
 
 
+def _legible_sources(files: Sequence[Path], work: Path) -> list[str]:
+    """gdb cannot list UTF-16, or lines that end in CR alone, so it is shown copies."""
+    arguments = []
+    for number, file in enumerate(files):
+        data = text.read_bytes(file)
+        if text.wide_encoding(data) or re.search(rb"\r[^\n]", data):
+            copy = work / f"source-{number}.c"
+            copy.write_bytes(text.narrow(data))
+            rule = shlex.join([str(file), str(copy)])
+            arguments += ["-iex", f"set substitute-path {rule}"]
+    return arguments
+
+
 def _for_stepping(board: Board, counted: bool, real: bool) -> Board:
     """A recording gets none of this, because it must be the run that `run` makes."""
     board = dataclasses.replace(board, options={**board.options, "debugger": 1})
@@ -128,6 +143,5 @@ def main(args: argparse.Namespace) -> int:
             board, instructions = recorder.replay, recorder.instructions
         else:
             board = _for_stepping(board, counted, args.clock == "real")
-        return debugger.debug(
-            board, args.gdb_arguments, "main", source, args.wait, instructions
-        )
+        arguments = _legible_sources(args.files, work) + args.gdb_arguments
+        return debugger.debug(board, arguments, "main", source, args.wait, instructions)
