@@ -68,7 +68,7 @@ def boot_case(name, case, fast=False, settings=(), timeout=PATIENCE, **boot_opti
     The proof of finishing is a random key, sent back over the second UART, so a hang,
     a panic or an early halt cannot look like one.
     """
-    key = secrets.randbelow(1 << 31)
+    key = 10**9 + secrets.randbelow(10**9)  # of one length, so that timing repeats
     chosen = {"case": cases_in(name).index(case), "key": key, **boot_options}
     with options.work_folder() as work:
         machine = board.Board(
