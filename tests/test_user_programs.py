@@ -152,7 +152,7 @@ def test_damaged_files_never_harm_the_kernel(tmp_path, echo_elf, model):
         for _ in range(chance.randint(1, 3)):
             damaged[chance.randrange(16, 116)] ^= 1 << chance.randrange(8)
         files[f"bad{number}"] = bytes(damaged)
-    lines = [f"run {name} &" for name in files] + ["sleep 1", "check"]
+    lines = [f"run {name} &\nsleep 0" for name in files] + ["sleep 1", "check"]
     done, answers = shell(lines, *carrying(tmp_path, files), *model, cwd=tmp_path)
     assert done.returncode in (0, 1) and "panic" not in done.stderr
     assert "malformed" in done.stdout and answers[-1].startswith("ok")

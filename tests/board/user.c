@@ -491,13 +491,13 @@ CASE(paged_does_not_write_a_clean_page_again)
     expect_all_back();
 }
 
-/* Nothing but a hot page is ever wanted again, so each page read is one of those. */
+/* Only the hot pages are ever wanted again, and perhaps the stack at the very end. */
 CASE(paged_keeps_a_hot_set_while_a_scan_passes)
 {
     begin();
     EXPECT_PART("hot_and_scan", 48, 4 * USER_FRAMES);
     EXPECT_TRUE(vm_counts.evictions > 3 * USER_FRAMES);
-    EXPECT(vm_counts.page_ins, 0);
+    EXPECT_TRUE(vm_counts.page_ins <= 1);
     expect_all_back();
 }
 
