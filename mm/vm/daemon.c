@@ -21,6 +21,7 @@ static process daemon_main(void)
     while (image_list != NULL) {
         int32 rest = vm_model.work();
 
+        daemon_subject = NULL;
         if (rest == DAEMON_IDLE)
             receive();
         else if (rest > 0)

@@ -243,6 +243,7 @@ enum moment {
     ANY_TIME,
     WHILE_IT_WAITS,
     WHILE_ITS_PAGE_MOVES,
+    THE_DAEMON_WHILE_A_PAGE_MOVES,
     THE_DAEMON_AT_THE_CARD,
     MOMENTS
 };
@@ -261,6 +262,8 @@ static pid32 victim_for(enum moment moment)
         return waiting != NULL ? waiting->pid : SYSERR;
     if (moment == WHILE_ITS_PAGE_MOVES)
         return card_is_busy && daemon_subject != NULL ? daemon_subject->pid : SYSERR;
+    if (moment == THE_DAEMON_WHILE_A_PAGE_MOVES)
+        return card_is_busy && daemon_subject != NULL ? daemon : SYSERR;
     return card_is_busy ? daemon : SYSERR;
 }
 
@@ -488,6 +491,40 @@ CASE(paged_does_not_write_a_clean_page_again)
     EXPECT_PART("read_again", 200, 4);
     EXPECT_TRUE(vm_counts.pages_read > 3 * 100);
     EXPECT_TRUE(vm_counts.pages_written <= 200 + 10);
+    expect_all_back();
+}
+
+static devcall (*real_write)();
+static pid32 writer;
+
+/* The first time that a page of the writer's goes out, it takes until its next round.
+ */
+static devcall slow_write(struct dentry *device, byte *page, uint32 block)
+{
+    devcall result = real_write(device, page, block);
+    uintptr address = frame_at(page)->address;
+
+    if (writer != NULLPROC && image_covers(usertab[writer].image, address) &&
+        entry_frame(*image_walk(usertab[writer].image, address)) == page) {
+        writer = NULLPROC;
+        sleepms(400);
+    }
+    return result;
+}
+
+CASE(paged_keeps_what_is_written_to_a_page_on_its_way_out)
+{
+    begin();
+    real_write = devtab[SDCARD].dvwrite;
+    devtab[SDCARD].dvwrite = slow_write;
+
+    pid32 pid = writer = start("fill", 80, 4);
+
+    sleepms(5);
+    start("keep_hot", 94, 0);
+    EXPECT(status_of(pid), 0);
+    EXPECT(writer, NULLPROC);
+    kill_every_user();
     expect_all_back();
 }
 
