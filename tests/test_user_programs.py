@@ -6,7 +6,7 @@ import struct
 import subprocess
 
 import pytest
-from support import DONE, ROOT, run_source, vexin
+from support import DONE, ROOT, VEXIN, Terminal, run_source, vexin
 from vexin_tool import options, program, toolchain
 from vexin_tool.kernel import Configuration, Kernel
 
@@ -178,6 +178,24 @@ def test_the_shell_shows_what_is_swapped_out(model):
     else:
         assert re.search(r"swaps +[1-9]\d* out, [1-9]", after)
         assert re.search(r"hog +[br]susp .*(blocked|ready)-suspended", ps)
+
+
+def test_ctrl_c_ends_a_user_program_and_its_children(tmp_path):
+    (tmp_path / "ask.c").write_text(
+        "#include <user.h>\n"
+        'int main(void) { puts("ready"); int c = getchar(); getchar();\n'
+        '    if (fork() == 0) printf("got %c\\n", c);\n'
+        "    for (;;) continue; }\n"
+    )
+    with Terminal([*VEXIN, "run", "--carry", "ask.c"], cwd=tmp_path) as terminal:
+        for wanted, keys in (("$ ", "run ask\r"), ("ready", "y\r"), ("got y", "\x03")):
+            terminal.expect(wanted)
+            terminal.type(keys)
+        terminal.expect("$ ")
+        terminal.type("ps\r")
+        assert not re.search("ask|pagedaemon", terminal.expect("$ "))
+        terminal.type("exit\r")
+        assert terminal.status() == 0
 
 
 def test_gdb_steps_by_line_and_stops_at_the_fault(tmp_path, model):

@@ -54,7 +54,8 @@ static void family(int first, int second)
             sleepms(2);
         exit(0);
     }
-    CLAIM(wait(NULL) > 0 && wait(NULL) == -1);
+    CLAIM(wait(NULL) > 0);
+    CLAIM(wait(NULL) == -1);
 }
 
 static void heap(int first, int second)
