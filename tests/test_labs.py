@@ -154,11 +154,12 @@ def test_a_submission_reaches_no_file_and_no_name_of_the_graders(lab, tmp_path):
     sources[
         "huge"
     ] = f'__asm__(".pushsection .data; .space 100000000; .popsection");\n{SOLUTION}'
+    sources["vast"] = f"char vast[1 << 30];\n{SOLUTION}"
     results = grade(lab, tmp_path, {"honest": SOLUTION, **sources})
     assert results.pop("honest")["score"] == 100
     for name, result in results.items():
         assert result["extra_data"]["status"] == "compile error", name
-        assert re.search("No such file|not found|undefined ref|limit", result["output"])
+        assert re.search("No such|not found|undefined ref| MB", result["output"])
 
 
 def test_the_sandbox_has_no_network_and_cannot_write_outside_its_folder(tmp_path):

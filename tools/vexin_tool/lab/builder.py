@@ -31,6 +31,8 @@ _TAKEN_OVER = {
     "kernel/report/fault.c": {"kill": "lab_end_at_fault"},
 }
 _LAYOUT = "labs/harness/layout.c"
+_FITS = "fits.ld"
+_FITS_SCRIPT = 'ASSERT(image_end < 16M, "the code and variables take over 16 MB");\n'
 
 _OVER_A_LIMIT = re.compile(r"limit exceeded|out of memory|memory exhausted|too large")
 
@@ -175,13 +177,13 @@ class Builder:
             step("ld", "-r", "-d", "-o", *theirs, *(f"{s}.o" for s in sources))
             keep = [f"--keep-global-symbol={name}" for name in self._exports]
             step("objcopy", *keep, *theirs)
-        ours = [self._harness, self._archive]
+        (work / _FITS).write_text(_FITS_SCRIPT)
         step(
             *("ld", "-T", kernel.LINKER_SCRIPT, "-z", "max-page-size=4096"),
             *(f"--wrap={name}" for name in self._wrapped),
-            *("-o", IMAGE, "--start-group", *theirs, *map(str, ours)),
-            *(self._staged.compiler.libgcc, "--end-group"),
-            shown=ours,
+            *("-o", IMAGE, _FITS, "--start-group", str(self._harness), *theirs),
+            *(str(self._archive), self._staged.compiler.libgcc, "--end-group"),
+            shown=[self._harness, self._archive],
         )
 
     def build(self, files: Tree, work: Path) -> Built:

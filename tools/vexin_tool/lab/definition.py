@@ -123,7 +123,9 @@ def _default_seed(folder: Path) -> int:
 
 
 def _sections(path: Path) -> tuple[dict[str, str], dict[str, str]]:
-    parser = configparser.ConfigParser(interpolation=None, delimiters=("=",))
+    parser = configparser.ConfigParser(
+        interpolation=None, delimiters=("=",), inline_comment_prefixes=("#", ";")
+    )
     setattr(parser, "optionxform", str)  # paths are keys, and keep their case
     try:
         parser.read_string(text.decode(text.read_bytes(path)), str(path))
@@ -131,7 +133,10 @@ def _sections(path: Path) -> tuple[dict[str, str], dict[str, str]]:
         raise UserError(" ".join(str(error).split())) from None
     if not parser.has_section("lab") or set(parser.sections()) - {"lab", "stubs"}:
         raise UserError(f"{path}: it must have [lab], and may have [stubs]")
-    keys = dict(parser["lab"])
+    keys = {
+        key.lower(): re.sub(r"""^(["'])(.*)\1$""", r"\2", value)
+        for key, value in parser["lab"].items()
+    }
     if keys.get("version") != VERSION:
         raise UserError(f"{path}: this vexin reads labs of `version = {VERSION}` only")
     if unknown := sorted(keys.keys() - set(_KEYS)):

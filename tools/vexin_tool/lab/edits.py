@@ -44,7 +44,7 @@ def read(path: Path) -> Edit:
         if line.startswith("@"):
             edit.changes.append(Change(line[1:].strip(), f"{path}:{number}"))
         elif edit.changes and line[0] in " \t+-":
-            edit.changes[-1].lines.append(line)
+            edit.changes[-1].lines.append(line.rstrip())
         elif not edit.changes and (match := re.fullmatch(r"\s*(\w+)\s*:(.*)", line)):
             edit.fields[match[1]] = match[2].strip()
         else:

@@ -28,7 +28,7 @@ _TOOLS = ("qemu-system-arm", f"{toolchain.CROSS}gcc", f"{toolchain.CROSS}ld")
 # ulimit counts memory in KiB and files in blocks of 512. macOS cannot limit memory.
 _LIMITS = (
     f"ulimit -c 0; ulimit -S -t {CPU_SECONDS}; ulimit -f {FILE_BYTES // 512}; "
-    f'ulimit -v {MEMORY_BYTES // 1024} 2>/dev/null; exec "$@"'
+    f"ulimit -v {MEMORY_BYTES // 1024} 2>/dev/null"
 )
 
 
@@ -45,7 +45,8 @@ def _system_folders() -> list[Path]:
 
 
 def _bubblewrap(program: str, secrets: Iterable[Path]) -> list[str]:
-    command = [program, "--unshare-all", "--die-with-parent", "--cap-drop", "ALL"]
+    command = [program, "--unshare-all", "--die-with-parent", "--as-pid-1"]
+    command += ["--cap-drop", "ALL"]
     shown = []
     for folder in _system_folders():
         if folder.is_symlink():
@@ -88,9 +89,10 @@ class Sandbox:
         """The words to put in front of a command that runs in `work`."""
         path = os.environ.get("PATH", os.defpath)
         limited = ["/usr/bin/env", "-i", "LC_ALL=C", "TMPDIR=.", f"PATH={path}"]
-        limited += ["/bin/sh", "-c", _LIMITS, "sh"]
         if not self._bubblewrap:
-            return limited
+            return [*limited, "/bin/sh", "-c", f'{_LIMITS}; exec "$@"', "sh"]
+        # The shell stays, as process 1: bubblewrap's own would be left for init to reap.
+        limited += ["/bin/sh", "-c", f'{_LIMITS}; "$@"; exit $?', "sh"]
         view = [word for file in shown for word in ("--ro-bind", str(file), str(file))]
         view += ["--bind", str(work), str(work), "--chdir", str(work)]
         return [*self._bubblewrap, *view, "--remount-ro", "/", "--", *limited]
