@@ -323,7 +323,14 @@ static process end_last(void)
 TEST(last, 3, "xdone is called when only the null process is left",
      "When prcount falls to 1, call xdone. Otherwise the null process idles for ever.")
 {
+    struct procent *self = &proctab[currpid];
+
     lab_spawn(end_last, LOW, 0, 0);
+
+    /* The test's own stack is not from getstk, so give kill one that it can free. */
+    disable();
+    self->prstkbase = getstk(self->prstklen = STACK);
+    *(uint32 *)self->prstkbase = STACKMAGIC;
     kill(getpid());
     lab_fail("kill returned to a process that had killed itself.");
 }

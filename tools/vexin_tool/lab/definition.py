@@ -124,7 +124,7 @@ def _default_seed(folder: Path) -> int:
 
 def _sections(path: Path) -> tuple[dict[str, str], dict[str, str]]:
     parser = configparser.ConfigParser(
-        interpolation=None, delimiters=("=",), inline_comment_prefixes=("#", ";")
+        interpolation=None, delimiters=("=",), inline_comment_prefixes=("# ", "; ")
     )
     setattr(parser, "optionxform", str)  # paths are keys, and keep their case
     try:
