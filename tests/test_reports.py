@@ -41,6 +41,7 @@ CHECKED_ONLY = {
     "overflow_with_interrupts_disabled": (OVERFLOW % 1024, "recurse_disabled"),
     "syserr_indexed": (SYSERR, "index_failed_getmem"),
     "buffer_overrun": ("stack protector", "overrun"),
+    "buffer_overrun_out_of_the_stack": ("buffer overrun", "long_overrun"),
     "frame_in_user_mode": ("word 0, the CPSR, is 0x00000050", None),
     "frame_in_thumb_state": ("word 0, the CPSR, is 0x00000073", None),
     "frame_returning_nowhere": ("word 1, the return address", None),

@@ -31,6 +31,13 @@ static bool8 is_overflow(const struct trap *trap, const struct procent *self)
     return trap->sp < limit && (trap->sp - trap->address < PAGE_SIZE || guard == 0);
 }
 
+static bool8 is_magic_damaged(const struct procent *self)
+{
+    const uint32 *base = (const uint32 *)((uintptr)self->prstkbase & -sizeof(uint32));
+
+    return mmu_is_ram(base) && *base != STACKMAGIC;
+}
+
 /* SYSERR is -1: an offset from it lands at the very top, or wraps to the very bottom.
  */
 static bool8 looks_like_syserr(const struct trap *trap)
@@ -121,11 +128,17 @@ struct mistake fault_diagnose(const struct trap *trap)
             "there is neither, give create a larger stack size.",
             "stack overflow: it asked for a stack of %u bytes",
             self->prstksize != 0 ? self->prstksize : self->prstklen);
-    /* With no guards, a neighbour's overflow wrecks our frames, and we fault at random.
-     */
-    if (!VEXIN_CHECKED && mmu_is_ram(self->prstkbase) &&
-        *(const uint32 *)((uintptr)self->prstkbase & -sizeof(uint32)) != STACKMAGIC)
-        return fault_of_stack_magic();
+    if (is_magic_damaged(self)) {
+        if (trap->kind == TRAP_WRITE &&
+            trap->address - (uintptr)self->prstkbase < 2 * PAGE_SIZE)
+            return fault_mistake(
+                "Check every index and copy into a local array.",
+                "buffer overrun: a local array has overflowed past the return "
+                "address and STACKMAGIC, before the stack protector could look");
+        /* Without guards, a neighbour's overflow makes us fault at random. */
+        if (!VEXIN_CHECKED)
+            return fault_of_stack_magic();
+    }
 
     switch (trap->kind) {
     case TRAP_DIVIDE:

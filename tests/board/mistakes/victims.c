@@ -278,6 +278,19 @@ CASE(buffer_overrun)
     suffer(call_overrun, STACK);
 }
 
+static void long_overrun(void)
+{
+    char name[8];
+
+    memset(name, 'A', 20000 + zero);
+    SURVIVED();
+}
+
+CASE(buffer_overrun_out_of_the_stack)
+{
+    suffer(long_overrun, STACK);
+}
+
 static void damage_magic(int then_yield)
 {
     *(uint32 *)proctab[getpid()].prstkbase = 0;
