@@ -5,6 +5,7 @@ the create lab's solution and wrong solutions in turn, those that hang included.
 """
 
 import itertools
+import os
 import statistics
 import subprocess
 import sys
@@ -27,15 +28,15 @@ def peak_megabytes(pid):
 
 
 def grade(name, *words):
-    """Seconds, and the grader's peak memory."""
+    """Seconds, processor seconds with every child, and the grader's peak memory."""
     command = [sys.executable, ROOT / "tools/vexin", "lab", "grade", name, *words]
-    began, peak = time.monotonic(), 0
+    began, before, peak = time.monotonic(), sum(os.times()[2:4]), 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, peak_megabytes(process.pid))
             time.sleep(0.01)
     assert process.returncode == 0
-    return time.monotonic() - began, peak
+    return time.monotonic() - began, sum(os.times()[2:4]) - before, peak
 
 
 def write_class(folder, size):
@@ -52,8 +53,9 @@ def main(size=CLASS):
         for lab in definition.every_lab():
             solution = trees.solution(lab)
             trees.write({path: solution[path] for path in lab.files}, folder / lab.name)
-            runs = [grade(lab.name, folder / lab.name)[0] for _ in range(4)][1:]
-            print(f"grade one submission, {lab.name}: {statistics.median(runs):.2f} s")
+            runs = [grade(lab.name, folder / lab.name) for _ in range(4)][1:]
+            seconds, busy, _ = map(statistics.median, zip(*runs))
+            print(f"one submission, {lab.name}: {seconds:.2f} s ({busy:.2f} s of CPU)")
 
         submissions = write_class(folder, size)
         outputs = [
@@ -65,8 +67,10 @@ def main(size=CLASS):
             folder / "f",
         ]
         for count in (size // 10, size):
-            seconds, peak = grade("create", *submissions[:count], *outputs)
-            print(f"grade a class of {count}: {seconds:.0f} s, {peak:.0f} MB")
+            seconds, busy, peak = grade("create", *submissions[:count], *outputs)
+            print(
+                f"class of {count}: {seconds:.0f} s ({busy:.0f} s of CPU), {peak:.0f} MB"
+            )
 
 
 if __name__ == "__main__":

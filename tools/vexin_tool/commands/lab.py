@@ -66,8 +66,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     def action(
         name: str, function: Callable[[argparse.Namespace], int], named: bool = True
     ) -> argparse.ArgumentParser:
-        about = function.__doc__ or ""
-        added = actions.add_parser(name, help=about.split("\n")[0], description=about)
+        summary, _, more = (function.__doc__ or "").partition("\n")
+        about = f"{summary[:1].upper()}{summary[1:]}.{more}"
+        added = actions.add_parser(name, help=summary, description=about)
         added.set_defaults(action=function)
         if named:
             added.add_argument("name", metavar="NAME", help="a lab's name or folder")

@@ -7,7 +7,6 @@ import json
 import os
 import re
 import textwrap
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -119,7 +118,7 @@ def _whole_file(path: Path) -> Iterator[IO[str]]:
     if path.is_symlink() or (path.exists() and not path.is_file()):
         private = path  # such as /dev/stdout
     else:
-        private = path.with_name(f".vexin-{uuid.uuid4().hex}")
+        private = path.with_name(f".{path.name[:200]}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = private.open("w", encoding="utf-8", newline="")

@@ -91,7 +91,7 @@ class Sandbox:
         limited = ["/usr/bin/env", "-i", "LC_ALL=C", "TMPDIR=.", f"PATH={path}"]
         if not self._bubblewrap:
             return [*limited, "/bin/sh", "-c", f'{_LIMITS}; exec "$@"', "sh"]
-        # The shell stays, as process 1: bubblewrap's own would be left for init to reap.
+        # The shell stays as process 1. Bubblewrap's own would end up an orphan.
         limited += ["/bin/sh", "-c", f'{_LIMITS}; "$@"; exit $?', "sh"]
         view = [word for file in shown for word in ("--ro-bind", str(file), str(file))]
         view += ["--bind", str(work), str(work), "--chdir", str(work)]
