@@ -130,8 +130,7 @@ def _replay(args: argparse.Namespace) -> None:
     scheme = schemes.named(args.scheme)
     partitions = _partitions(args, [scheme])
     job = replay.job_for(trace.read(args.trace), scheme, args.size, partitions)
-    if args.map:
-        job = dataclasses.replace(job, first_mapped=0)
+    job = dataclasses.replace(job, samples=1, first_mapped=0 if args.map else None)
     progress = compare.Progress()
     with options.work_folder() as work:
         result = replay.run(
@@ -153,7 +152,7 @@ def _items(lists: Sequence[str]) -> list[str]:
 
 def _chosen_schemes(lists: Sequence[str] | None) -> list[Scheme]:
     if lists is None:
-        return [*map(Scheme, schemes.rules()), Scheme("first-fit", cached=True)]
+        return schemes.usual()
     if _items(lists) == ["all"]:
         return [Scheme(base, c) for base in schemes.rules() for c in (False, True)]
     return list(map(schemes.named, _items(lists)))

@@ -172,7 +172,7 @@ def as_csv(groups: Sequence[Sequence[Result]]) -> str:
 
 
 def summary(result: Result) -> str:
-    """One run, for the end of a replay."""
+    """For the end of a replay, which takes only one sample."""
     figures, job = result.figures, result.job
     lines = [
         f"{job.scheme.name}: {title(job)}; {figures.failures} failed",
@@ -180,6 +180,9 @@ def summary(result: Result) -> str:
         f"{figures.merges} merges; {figures.mean_cost:.0f} instructions an operation",
         f"peak {figures.peak} bytes live, footprint {figures.footprint}, "
         f"control data {figures.control}",
+        f"at the end: {figures.sampled_free} bytes free, holes {figures.sampled_holes}; "
+        f"fragmentation {figures.internal:.1%} internal, "
+        f"{figures.external:.1%} external",
     ]
     if job.partitions:
         groups = (f"{count}x{short(size)}" for count, size in job.partitions)

@@ -26,7 +26,6 @@ ROW = 256  # CELLS
 
 _MEBIBYTE = options.MEBIBYTE
 _JOB_ADDRESS = 4 * _MEBIBYTE  # well above the kernel
-_SAMPLES = 96
 _MOST_EXTENTS = 4_000_000
 _ANSWERS = struct.Struct("<23Q")
 
@@ -40,6 +39,7 @@ class Job:
     region: int
     partitions: Partitions = ()
     first_mapped: int | None = None  # a map is made after each step from this one on
+    samples: int = 96  # of fragmentation, evenly spread, the last at the end
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ class _Layout:
     """Where the parts of a job lie in the board's memory."""
 
     def __init__(self, job: Job) -> None:
-        self.samples = min(_SAMPLES, len(job.trace))
+        self.samples = min(job.samples, len(job.trace))
         self.extent_room = 0 if job.first_mapped is None else _MOST_EXTENTS
         self.end = _JOB_ADDRESS + 4096
         self.steps = self._take(8 * len(job.trace))

@@ -39,6 +39,11 @@ def rules() -> dict[str, str]:
     return dict(re.findall(r'SCHEME\(\w+,\s*"([^"]+)",\s*"([^"]+)"\)', table))
 
 
+def usual() -> list[Scheme]:
+    """Those that are compared if the user names none."""
+    return [*map(Scheme, rules()), Scheme("first-fit", cached=True)]
+
+
 def named(name: str) -> Scheme:
     base = name.removesuffix(CACHE)
     if base not in rules():
