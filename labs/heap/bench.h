@@ -163,6 +163,9 @@ static inline uint32 mixed_size(void)
  * much of the region is then live. */
 static inline uint32 fill_up(uint32 (*size)(void))
 {
+    while (live_bytes < region_size / 4 && take(lab_random(50, 150)))
+        continue;
+    give_all(); /* so the heap is empty, but no longer new */
     for (uint32 round = 1; take(size()); round++) {
         if (round % 4 != 0 && block_count > 8)
             give_any();

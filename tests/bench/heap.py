@@ -1,4 +1,4 @@
-"""The allocation schemes: the tables of docs/heap.md, and how long a comparison takes."""
+"""The allocation schemes: the tables of docs/heap.md, and a comparison's time."""
 
 import dataclasses
 import sys
@@ -40,7 +40,7 @@ def every_scheme(image):
 
 def holes_after_churn(image):
     trace = workloads.generate("churn1000")
-    heading("scheme", "holes", "slivers", "in the front half", "largest hole")
+    heading("scheme", "holes", "slivers", "slivers in the front half", "largest hole")
     for name in ("first-fit", "next-fit", "best-fit", "worst-fit"):
         job = replay.job_for(trace, schemes.named(name), None)
         job = dataclasses.replace(job, first_mapped=len(trace) - 1)

@@ -180,8 +180,8 @@ def summary(result: Result) -> str:
         f"{figures.merges} merges; {figures.mean_cost:.0f} instructions an operation",
         f"peak {figures.peak} bytes live, footprint {figures.footprint}, "
         f"control data {figures.control}",
-        f"at the end: {figures.sampled_free} bytes free, holes {figures.sampled_holes}; "
-        f"fragmentation {figures.internal:.1%} internal, "
+        f"at the end: {figures.sampled_free} bytes free, "
+        f"holes {figures.sampled_holes}; fragmentation {figures.internal:.1%} internal, "
         f"{figures.external:.1%} external",
     ]
     if job.partitions:
