@@ -68,9 +68,8 @@ def main(size=CLASS):
         ]
         for count in (size // 10, size):
             seconds, busy, peak = grade("create", *submissions[:count], *outputs)
-            print(
-                f"class of {count}: {seconds:.0f} s ({busy:.0f} s of CPU), {peak:.0f} MB"
-            )
+            print(f"class of {count}: {seconds:.0f} s ({busy:.0f} s of CPU)", end="")
+            print(f", {peak:.0f} MB")
 
 
 if __name__ == "__main__":
