@@ -181,8 +181,8 @@ def summary(result: Result) -> str:
         f"peak {figures.peak} bytes live, footprint {figures.footprint}, "
         f"control data {figures.control}",
         f"at the end: {figures.sampled_free} bytes free, "
-        f"holes {figures.sampled_holes}; fragmentation {figures.internal:.1%} internal, "
-        f"{figures.external:.1%} external",
+        f"holes {figures.sampled_holes}; fragmentation "
+        f"{figures.internal:.1%} internal, {figures.external:.1%} external",
     ]
     if job.partitions:
         groups = (f"{count}x{short(size)}" for count, size in job.partitions)
