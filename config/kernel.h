@@ -7,19 +7,19 @@
 #define NPROC 100 /* [2..10000] process slots, the null process included */
 #define NSEM  100 /* [2..10000] semaphores; the console takes two */
 #define SPARE_QUEUES                                                                   \
-    16                 /* [0..1000] queues left over for programs to get by newqueue   \
-                        */
-#define NDESC    5     /* [3..32] descriptors in a process */
-#define PNMLEN   16    /* [4..64] bytes in a process name, its NUL included */
-#define MAXARGS  32    /* [4..64] arguments that create passes on */
-#define MINSTK   400   /* [400..1M] smallest stack; create raises requests to it */
-#define INITSTK  65536 /* [1K..4M] stack of main */
-#define NULLSTK  8192  /* [4K..1M] stack of the null process */
-#define INITPRIO 20    /* [1..32767] priority of main */
-#define QUANTUM  2     /* [1..1000000] time slice in milliseconds */
-#define NBPOOLS  20    /* [1..1000] buffer pools */
-#define NPORTS   30    /* [1..1000] ports */
-#define PT_MSGS  100   /* [1..100000] messages that all ports together can hold */
+    16                   /* [0..1000] queues left over for programs to get by newqueue \
+                          */
+#define NDESC          5 /* [3..32] descriptors in a process */
+#define PNMLEN         16  /* [4..64] bytes in a process name, its NUL included */
+#define CREATE_MAXARGS 32  /* [4..64] arguments that create passes on */
+#define MINSTK         400 /* [400..1M] smallest stack; create raises requests to it */
+#define INITSTK        65536 /* [1K..4M] stack of main */
+#define NULLSTK        8192  /* [4K..1M] stack of the null process */
+#define INITPRIO       20    /* [1..32767] priority of main */
+#define QUANTUM        2     /* [1..1000000] time slice in milliseconds */
+#define NBPOOLS        20    /* [1..1000] buffer pools */
+#define NPORTS         30    /* [1..1000] ports */
+#define PT_MSGS        100   /* [1..100000] messages that all ports together can hold */
 
 #define TY_IBUFLEN   256   /* [16..64K] console input: type-ahead, and one line */
 #define TY_OBUFLEN   64    /* [16..64K] console output waiting for the UART */

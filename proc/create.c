@@ -73,7 +73,7 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
              uint32 nargs, ...)
 {
     /* LAB create: begin */
-    if (function == NULL || priority < 1 || name == NULL || nargs > MAXARGS)
+    if (function == NULL || priority < 1 || name == NULL || nargs > CREATE_MAXARGS)
         return SYSERR;
 
     intmask mask = disable();

@@ -45,7 +45,7 @@ TEST(many_lives, 10,
         pids[i] = must_create(lab_random(4000, 9000), HIGH, "worker", nargs);
         expect_arguments_arrive(pids[i], nargs);
         if (life % 10 == 0)
-            run_to_its_end(life == 0 ? MAXARGS : lab_random(1, MAXARGS));
+            run_to_its_end(life == 0 ? CREATE_MAXARGS : lab_random(1, CREATE_MAXARGS));
     }
     for (int32 i = 0; i < AT_ONCE; i++)
         kill(pids[i]);

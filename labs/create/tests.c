@@ -325,8 +325,9 @@ TEST(refusals, 6, "a create that cannot succeed returns SYSERR, and keeps nothin
     expect_refusal(create(NULL, STACK, LOW, "x", 0), "a NULL function", early);
     expect_refusal(create(recorder, STACK, 0, "x", 0), "priority 0", early);
     expect_refusal(create(recorder, STACK, -5, "x", 0), "priority -5", early);
-    expect_refusal(create(recorder, STACK, LOW, "x", MAXARGS + 1, GIVEN, GIVEN, GIVEN),
-                   "more than MAXARGS arguments", early);
+    expect_refusal(
+        create(recorder, STACK, LOW, "x", CREATE_MAXARGS + 1, GIVEN, GIVEN, GIVEN),
+        "more than CREATE_MAXARGS arguments", early);
     expect_refusal(create(recorder, memlist.mlength + 8, LOW, "x", 0),
                    "a stack larger than memory", "getstk fails with (char *)SYSERR.");
     expect_refusal(create(recorder, 0xFFFFFFFF - lab_random(0, 6), LOW, "x", 0),

@@ -85,10 +85,10 @@ pid32 kforkv(const char *const words[])
 
 pid32 kforkn(uint32 count, const char *name, ...)
 {
-    const char *words[1 + MAXARGS + 1];
+    const char *words[1 + CREATE_MAXARGS + 1];
     va_list arguments;
 
-    if (count > MAXARGS) {
+    if (count > CREATE_MAXARGS) {
         refusal = "it has too many arguments; use kforkv";
         return SYSERR;
     }

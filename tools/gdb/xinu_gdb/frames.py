@@ -10,7 +10,7 @@ from .tables import STACKMAGIC, Process
 from .target import WORD
 
 REGISTER_ARGUMENTS = 4
-_MOST_STACK_ARGUMENTS = 64  # MAXARGS can be no higher
+_MOST_STACK_ARGUMENTS = 64  # CREATE_MAXARGS can be no higher
 
 _MODE, _SUPERVISOR, _THUMB, _FIQ_MASKED, _IRQ_MASKED = 0x1F, 0x13, 0x20, 0x40, 0x80
 _MODES = {

@@ -15,13 +15,13 @@ local pid32 newpid(void)
 
 pid32 create(void *code, uint32 ssize, pri16 priority, char *name, uint32 nargs, ...)
 {
-    uint32 values[MAXARGS] = {0};
+    uint32 values[CREATE_MAXARGS] = {0};
     uint32 *sp = (uint32 *)SYSERR;
     intmask mask = disable();
     pid32 pid = newpid();
 
     ssize = roundmb(ssize < MINSTK ? MINSTK : ssize);
-    if (code != NULL && priority > 0 && nargs <= MAXARGS && pid != SYSERR)
+    if (code != NULL && priority > 0 && nargs <= CREATE_MAXARGS && pid != SYSERR)
         sp = (uint32 *)getstk(ssize);
     if (sp == (uint32 *)SYSERR) {
         restore(mask);
