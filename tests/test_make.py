@@ -16,11 +16,7 @@ from vexin_tool.cli import COMMANDS
 
 VERSION = (ROOT / "VERSION").read_text().strip()
 HELLO = 'void main() { kprintf("hi"); }'
-CLEAN = {
-    name: value
-    for name, value in os.environ.items()
-    if not name.startswith(("MAKE", "MFLAGS", "VEXIN_", "ARGS"))
-}
+CLEAN = {name: value for name, value in os.environ.items() if name != "VEXIN_CACHE"}
 
 
 def sh(*command, cwd=None, status=0, env=None, **more):
