@@ -39,5 +39,6 @@ syscall control(did32 device, int32 function, int32 argument1, int32 argument2);
 devcall ionull(void);
 devcall ioerr(void);
 
-/* Calls handler, with rescheduling deferred, whenever interrupt line irq is raised. */
+/* Calls handler, with rescheduling deferred, whenever interrupt line irq is raised.
+ * Returns SYSERR for a bad line, or for the clock's. */
 status interrupt_attach(int32 irq, interrupt (*handler)(void));

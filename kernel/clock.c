@@ -11,19 +11,19 @@ volatile uint32 count1000;
 
 static bool8 counted; /* QEMU's clock runs on instructions */
 
-static interrupt clock_tick(void)
+interrupt clock_tick(void)
 {
     timer_acknowledge();
     if (++count1000 == 1000) {
         count1000 = 0;
         clktime++;
     }
+    if (nonempty(SLEEP_QUEUE))
+        sleepers_tick();
     if (--preempt == 0) {
         preempt = QUANTUM;
         Defer.attempt = TRUE; /* reschedule when the handler is done */
     }
-    if (nonempty(SLEEP_QUEUE))
-        sleepers_tick();
 }
 
 /*
@@ -47,6 +47,6 @@ void clock_skip_idle_ticks(void)
 void clock_start(void)
 {
     counted = boot_option("counted");
-    interrupt_attach(IRQ_TIMER, clock_tick);
+    irq_enable(IRQ_TIMER);
     timer_start();
 }

@@ -1,4 +1,5 @@
-/* The null process. It runs only when nothing else can, so it is first to see deadlock.
+/*
+ * The null process. It runs only when nothing else can, so it is first to see deadlock.
  */
 #include <xinu.h>
 

@@ -7,8 +7,7 @@
 
 void interrupt_dispatch(void);
 
-/* Indexed by the line plus one: a line may drop before we look, and then reads as -1.
- */
+/* Indexed by the line plus one: a line that drops before we look reads as -1. */
 static interrupt (*handlers[1 + IRQ_LINES])(void);
 
 static interrupt ignore(void)
@@ -22,7 +21,7 @@ void interrupts_start(void)
 
 status interrupt_attach(int32 irq, interrupt (*handler)(void))
 {
-    if (irq < 0 || irq >= IRQ_LINES || handler == NULL)
+    if (irq < 0 || irq >= IRQ_LINES || irq == IRQ_TIMER || handler == NULL)
         return SYSERR;
     handlers[1 + irq] = handler;
     irq_enable(irq);
@@ -35,8 +34,13 @@ status interrupt_attach(int32 irq, interrupt (*handler)(void))
  */
 void interrupt_dispatch(void)
 {
+    int32 irq = irq_pending();
+
     Defer.in_handler = TRUE;
-    handlers[1 + irq_pending()]();
+    if (irq == IRQ_TIMER) /* by far the most frequent, so it is spared the table */
+        clock_tick();
+    else
+        handlers[1 + irq]();
     Defer.in_handler = FALSE;
     resched_if_attempted();
 }

@@ -16,7 +16,8 @@
 #define GROWS  (CHOSEN == &scheme_range_lists)
 #define DIRECT (GROWS && !MALLOC_CACHE)
 
-/* The heap grows by at least this fraction of itself, so that a large one grows seldom.
+/*
+ * The heap grows by at least this fraction of itself, so that a large one grows seldom.
  */
 #define GROWTH_DIVISOR 128
 

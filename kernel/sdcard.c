@@ -68,7 +68,8 @@ devcall sdopen(struct dentry *device, const char *name, const char *mode)
     return device->dvnum;
 }
 
-/* The clock counts only milliseconds, so the delays are saved up until they make one.
+/*
+ * The clock counts only milliseconds, so the delays are saved up until they make one.
  */
 static void take_time(void)
 {

@@ -11,4 +11,5 @@ void seed_start(void);
 
 /* The null process's work, once main exists. */
 _Noreturn void idle(void);
+interrupt clock_tick(void);
 void clock_skip_idle_ticks(void);

@@ -9,6 +9,7 @@ struct number {
     size_t length; /* characters used; 0 if there was no number */
 };
 
-/* Reads a sign and digits from at most limit characters. Base 0 follows C's prefixes.
+/*
+ * Reads a sign and digits from at most limit characters. Base 0 follows C's prefixes.
  */
 struct number number_parse(const char *string, size_t limit, int base);

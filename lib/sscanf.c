@@ -1,4 +1,5 @@
-/* Formatted input from a string: d i u x X o b p c s [set] n, with *, width, h, l, ll.
+/*
+ * Formatted input from a string: d i u x X o b p c s [set] n, with *, width, h, l, ll.
  */
 #include <ctype.h>
 #include <stdio.h>

@@ -26,8 +26,8 @@ static char *take_first_fit(uint32 size)
         /* The node is in the part that we give away, so the rest needs a new one. */
         struct memblk *rest = (struct memblk *)((char *)block + size);
 
-        rest->mnext = block->mnext;
         rest->mlength = block->mlength - size;
+        rest->mnext = block->mnext;
         before->mnext = rest;
     }
     memlist.mlength -= size;

@@ -1,4 +1,5 @@
-/* Guard pages. The page table is their only record: a guard is a page left out of it.
+/*
+ * Guard pages. The page table is their only record: a guard is a page left out of it.
  */
 #include "mm/stack_guard.h"
 

@@ -1,4 +1,5 @@
-/* The queue calls. Each returns SYSERR, and changes nothing, if it would break a list.
+/*
+ * The queue calls. Each returns SYSERR, and changes nothing, if it would break a list.
  */
 #include <arch/cpu.h>
 #include <clock.h>

@@ -15,7 +15,8 @@ VEXIN_INLINE void make_ready(pid32 pid)
     resched();
 }
 
-/* Repeats a resched that was put off. If it must wait longer, resched notes it again.
+/*
+ * Repeats a resched that was put off. If it must wait longer, resched notes it again.
  */
 VEXIN_INLINE void resched_if_attempted(void)
 {

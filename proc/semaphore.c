@@ -64,7 +64,8 @@ syscall signal(sid32 sem)
     return OK;
 }
 
-/* Sets the count, and readies the waiters that it no longer accounts for, all at once.
+/*
+ * Sets the count, and readies the waiters that it no longer accounts for, all at once.
  */
 static void raise_count(sid32 sem, int32 count)
 {

@@ -175,7 +175,7 @@ def test_an_empty_ready_list_is_a_panic():
 def test_a_backtrace_crosses_an_interrupt():
     functions = re.findall(r"#\d+ (\w+)", ending("handler_faults", 1))
     assert functions[:3] == ["faulty_handler", "interrupt_dispatch", "irq_entry"]
-    assert functions[3:] == ["handler_faults", "main", "userret"]
+    assert functions[3:] == ["interrupt_with", "handler_faults", "main", "userret"]
 
 
 def test_kernel_check_notices_each_broken_invariant(fast):

@@ -1,4 +1,5 @@
-/* forks [COUNT]: fork children that each change a variable and exec echo; wait for all.
+/*
+ * forks [COUNT]: fork children that each change a variable and exec echo; wait for all.
  */
 #include <user.h>
 

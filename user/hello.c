@@ -1,4 +1,5 @@
-/* hello: say where the parts of a user image are. Every process sees the same places.
+/*
+ * hello: say where the parts of a user image are. Every process sees the same places.
  */
 #include <user.h>
 

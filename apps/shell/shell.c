@@ -3,7 +3,8 @@
 
 #include "apps/shell/commands.h"
 
-/* A parsed line. Each command gets its own copy, since the shell goes on to the next.
+/*
+ * A parsed line. Each command gets its own copy, since the shell goes on to the next.
  */
 struct line {
     const struct command *command;
@@ -30,7 +31,8 @@ static status read_line(did32 device, char *buffer)
     return c == EOF && length == 0 ? EOF : OK;
 }
 
-/* Copies one word, less its quotes. Returns what follows it, or NULL for an open quote.
+/*
+ * Copies one word, less its quotes. Returns what follows it, or NULL for an open quote.
  */
 static const char *copy_word(const char *in, char **out)
 {

@@ -8,7 +8,8 @@
 #define DEFAULT_BYTES 64
 #define MOST_BYTES    65536
 
-/* The byte at an address, or -1. Reading a device could change it, so only RAM counts.
+/*
+ * The byte at an address, or -1. Reading a device could change it, so only RAM counts.
  */
 static int peek(uintptr address)
 {

@@ -65,7 +65,8 @@ status heap_partition(struct heap *heap, const struct heap_partitions *groups,
 /* Returns an aligned block, or NULL if there is no room. Like getmem, refuses 0. */
 void *heap_allocate(struct heap *heap, uint32 size);
 
-/* size is what was asked for: most schemes keep no header. A block of NULL is ignored.
+/*
+ * size is what was asked for: most schemes keep no header. A block of NULL is ignored.
  */
 void heap_free(struct heap *heap, void *block, uint32 size);
 

@@ -18,7 +18,8 @@ struct ledger_entry {
     char name[PNMLEN]; /* the process may be gone by the time we need it */
 };
 
-/* The live block, or the most recently freed one, around an address. NULL if unknown.
+/*
+ * The live block, or the most recently freed one, around an address. NULL if unknown.
  */
 const struct ledger_entry *ledger_owner(const char *address);
 const struct ledger_entry *ledger_freer(const char *address);

@@ -6,7 +6,8 @@
 #include "kernel/audit/audit.h"
 #include "kernel/report/report.h"
 
-/* Follows no link until it has been found to lead forward, to a node inside the heap.
+/*
+ * Follows no link until it has been found to lead forward, to a node inside the heap.
  */
 const char *free_list_defect(const struct memblk **culprit)
 {

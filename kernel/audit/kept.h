@@ -1,4 +1,5 @@
-/* Marks what the kernel took on a process's behalf and keeps for good: it is no leak.
+/*
+ * Marks what the kernel took on a process's behalf and keeps for good: it is no leak.
  */
 #pragma once
 

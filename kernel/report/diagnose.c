@@ -38,7 +38,8 @@ static bool8 is_magic_damaged(const struct procent *self)
     return mmu_is_ram(base) && *base != STACKMAGIC;
 }
 
-/* SYSERR is -1: an offset from it lands at the very top, or wraps to the very bottom.
+/*
+ * SYSERR is -1: an offset from it lands at the very top, or wraps to the very bottom.
  */
 static bool8 looks_like_syserr(const struct trap *trap)
 {

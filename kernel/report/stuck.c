@@ -1,4 +1,5 @@
-/* Reports for a run that ends with processes still alive: deadlock, or the time limit.
+/*
+ * Reports for a run that ends with processes still alive: deadlock, or the time limit.
  */
 #include <arch/image.h>
 #include <xinu.h>

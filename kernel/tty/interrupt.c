@@ -21,7 +21,8 @@ static void wake_all(const struct ring *ring)
         semreset(ring->changed, 0);
 }
 
-/* With no room we leave a byte in the UART, which holds the sender back: none is lost.
+/*
+ * With no room we leave a byte in the UART, which holds the sender back: none is lost.
  */
 static void choose_interrupts(void)
 {

@@ -5,7 +5,8 @@
 
 static uint32 leaves_seen;
 
-/* Each process returns the path of forks that led to it, through calls of mixed depth.
+/*
+ * Each process returns the path of forks that led to it, through calls of mixed depth.
  */
 static uint32 branch(uint32 forks_left, uint32 path, uint32 detours)
 {

@@ -1,4 +1,5 @@
-/* The tests of the fork lab. They are compiled without optimisation, as programs are.
+/*
+ * The tests of the fork lab. They are compiled without optimisation, as programs are.
  */
 #include "family.h"
 

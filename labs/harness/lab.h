@@ -25,7 +25,8 @@ struct lab_test {
 
 #define LAB_FORMAT __attribute__((format(printf, 1, 2)))
 
-/* Ends the test with no points. Say what was expected, what was found, where to look.
+/*
+ * Ends the test with no points. Say what was expected, what was found, where to look.
  */
 _Noreturn void lab_fail(const char *format, ...) LAB_FORMAT;
 #define CHECK(claim, ...) ((claim) ? (void)0 : lab_fail(__VA_ARGS__))

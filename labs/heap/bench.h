@@ -173,7 +173,8 @@ static inline uint32 fill_up(uint32 (*size)(void))
     return live_bytes * FULL / region_size;
 }
 
-/* The share of the marks for a figure: none at `poor`, rising evenly to all at `good`.
+/*
+ * The share of the marks for a figure: none at `poor`, rising evenly to all at `good`.
  */
 static inline uint32 share(int32 figure, int32 poor, int32 good)
 {

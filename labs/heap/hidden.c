@@ -1,4 +1,5 @@
-/* The hidden test of the heap lab: a scheme tuned to the visible sizes does less well.
+/*
+ * The hidden test of the heap lab: a scheme tuned to the visible sizes does less well.
  */
 #include "bench.h"
 

@@ -66,8 +66,7 @@ VEXIN_INLINE bool8 is_inside(const struct heap *heap, uint32 offset, uint32 size
            size <= heap->size - offset;
 }
 
-/* ---- A chain: free blocks of one size in address order, linked by first words. ----
- */
+/* A chain: free blocks of one size in address order, linked by first words. */
 
 VEXIN_INLINE uint32 *chain_next(const struct heap *heap, uint32 offset)
 {

@@ -18,7 +18,8 @@ static void start(void)
 {
 }
 
-/* If all the images fit in memory, or all on the card, each can always be brought in.
+/*
+ * If all the images fit in memory, or all on the card, each can always be brought in.
  */
 static bool8 admits(uint32 pages, const struct image *replaced)
 {

@@ -1,4 +1,5 @@
-/* The daemon's life, and the queue of those who wait for it. Messages are only hints.
+/*
+ * The daemon's life, and the queue of those who wait for it. Messages are only hints.
  */
 #include "mm/vm/daemon.h"
 

@@ -1,4 +1,5 @@
-/* Naming the mistake of a user process. It alone ends, since it can have harmed nobody.
+/*
+ * Naming the mistake of a user process. It alone ends, since it can have harmed nobody.
  */
 #include <arch/board.h>
 #include <xinu.h>

@@ -26,7 +26,8 @@ static const char *gather(const char *const words[], struct arguments *arguments
     return NULL;
 }
 
-/* Gives the program to the caller, or to a new child. Returns why it cannot, or NULL.
+/*
+ * Gives the program to the caller, or to a new child. Returns why it cannot, or NULL.
  */
 static const char *install(struct arguments *arguments, bool8 in_caller, pid32 *pid)
 {

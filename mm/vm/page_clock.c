@@ -65,7 +65,8 @@ static bool8 is_unused(const struct frame *frame)
     return frame->sharers > 0 && !frame->referenced;
 }
 
-/* Writes a dirty page to the card. Returns whether it is now clean, and still unused.
+/*
+ * Writes a dirty page to the card. Returns whether it is now clean, and still unused.
  */
 static bool8 clean(struct frame *frame)
 {
@@ -117,7 +118,8 @@ void page_clock_step(void)
         evict(back);
 }
 
-/* There is no use in scanning if every page is dirty, and there is nowhere to put one.
+/*
+ * There is no use in scanning if every page is dirty, and there is nowhere to put one.
  */
 static bool8 is_worth_scanning(void)
 {

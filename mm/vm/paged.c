@@ -8,7 +8,8 @@
 #include "mm/vm/swap.h"
 #include "mm/vm/user.h"
 
-/* With fewer frames to take turns in, one instruction might never have all its pages.
+/*
+ * With fewer frames to take turns in, one instruction might never have all its pages.
  */
 #define FEWEST_CLEAN_FRAMES 6
 

@@ -1,4 +1,5 @@
-/* Swap space. Each slot has a count of those who refer to it; 0 means that it is free.
+/*
+ * Swap space. Each slot has a count of those who refer to it; 0 means that it is free.
  */
 #include "mm/vm/swap.h"
 #include "kernel/audit/kept.h"

@@ -124,7 +124,8 @@ pid32 user_wait(int32 *exit_status)
 
 /* ---- Beginning. ---- */
 
-/* Until it has been waited for, an ended child keeps its pid from other user processes.
+/*
+ * Until it has been waited for, an ended child keeps its pid from other user processes.
  */
 static bool8 has_pid_to_give(void)
 {

@@ -30,7 +30,8 @@ extern struct user usertab[NPROC];
 const char *user_load(const char *name, const struct arguments *arguments,
                       const struct image *replaced, struct image **image);
 
-/* Makes a suspended child of the caller, to run user_main. Returns its pid, or SYSERR.
+/*
+ * Makes a suspended child of the caller, to run user_main. Returns its pid, or SYSERR.
  */
 pid32 user_create(const char *name);
 

@@ -146,7 +146,8 @@ static void create_kill(void)
     finish("create_kill", ROUNDS);
 }
 
-/* What ticks add to a loop of known length, when there is nobody to wake or switch to.
+/*
+ * What ticks add to a loop of known length, when there is nobody to wake or switch to.
  */
 static void tick(void)
 {

@@ -1,4 +1,5 @@
-/* The kernel's side of user.py. Under -icount shift=0, an instruction is a nanosecond.
+/*
+ * The kernel's side of user.py. Under -icount shift=0, an instruction is a nanosecond.
  */
 #include <arch/board.h>
 #include <xinu.h>

@@ -37,7 +37,8 @@ static int32 status_of(pid32 pid)
 #define EXPECT_PART(part, first, second)                                               \
     EXPECT(status_of(start(part, first, second)), 0)
 
-/* Brings the user area into being, and notes how much the kernel has left after that.
+/*
+ * Brings the user area into being, and notes how much the kernel has left after that.
  */
 static void begin(void)
 {
@@ -56,7 +57,8 @@ static void expect_all_back(void)
     EXPECT(memlist.mlength, kernel_free);
 }
 
-/* Counts frames and slots afresh from the page tables. The daemon may hold one of each.
+/*
+ * Counts frames and slots afresh from the page tables. The daemon may hold one of each.
  */
 static void audit(void)
 {
@@ -497,7 +499,8 @@ CASE(paged_does_not_write_a_clean_page_again)
 static devcall (*real_write)();
 static pid32 writer;
 
-/* The first time that a page of the writer's goes out, it takes until its next round.
+/*
+ * The first time that a page of the writer's goes out, it takes until its next round.
  */
 static devcall slow_write(struct dentry *device, byte *page, uint32 block)
 {

@@ -268,4 +268,5 @@ CASE(the_device_switch_refuses_bad_devices_and_operations)
     EXPECT(getc(CONSOLE), EOF);
     EXPECT(kgetc(), EOF);
     EXPECT(interrupt_attach(32, halt), SYSERR);
+    EXPECT(interrupt_attach(IRQ_TIMER, halt), SYSERR);
 }

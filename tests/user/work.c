@@ -1,4 +1,5 @@
-/* work KIND COUNT: the user's side of tests/bench/user.py. It ends by going to sleep.
+/*
+ * work KIND COUNT: the user's side of tests/bench/user.py. It ends by going to sleep.
  */
 #include <user.h>
 

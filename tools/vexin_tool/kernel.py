@@ -36,6 +36,7 @@ _SMALL_FRAMES = ("proc/", *_ALWAYS_OPTIMISED)
 # Each of these saves a few instructions in `make bench`.
 _FAST_CORE_FLAGS = (
     "-fno-tree-forwprop -fno-schedule-insns --param=logical-op-non-short-circuit=0"
+    " -fpeel-loops -fno-if-conversion2 -fno-guess-branch-probability"
 ).split()
 
 _INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)', re.MULTILINE)

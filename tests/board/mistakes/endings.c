@@ -124,18 +124,24 @@ static interrupt faulty_handler(void)
     *(volatile int *)NULL = 0;
 }
 
-CASE(handler_blocks)
+static void interrupt_with(interrupt (*handler)(void))
 {
-    interrupt_attach(IRQ_TIMER, sleepy_handler);
+    const int32 spare_line = 1;
+
+    interrupt_attach(spare_line, handler);
+    PL190->raise_by_software = 1 << spare_line;
     for (;;)
         continue;
 }
 
+CASE(handler_blocks)
+{
+    interrupt_with(sleepy_handler);
+}
+
 CASE(handler_faults)
 {
-    interrupt_attach(IRQ_TIMER, faulty_handler);
-    for (;;)
-        continue;
+    interrupt_with(faulty_handler);
 }
 
 /* The null process is made to start afresh in this function. */

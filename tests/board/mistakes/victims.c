@@ -383,8 +383,7 @@ CASE(a_thousand_faults)
     EXPECT_EVENTS("");
 }
 
-/* ---- The sweep: the stack runs out at every point of a call and of an interrupt. ----
- */
+/* The sweep: the stack runs out at every point of a call and of an interrupt. */
 
 static sid32 sem;
 static int32 calls_made;

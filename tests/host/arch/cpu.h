@@ -1,4 +1,5 @@
-/* The host has no interrupts to disable, but a test can still see that calls pair up.
+/*
+ * The host has no interrupts to disable, but a test can still see that calls pair up.
  */
 #pragma once
 

@@ -71,7 +71,8 @@ void uart_start(enum uart_channel channel);
 bool8 uart_can_send(enum uart_channel channel);
 /* Waits, by polling, until the UART can take the byte. */
 void uart_send(enum uart_channel channel, byte c);
-/* Where a byte to be sent is stored. Only for a UART that never has to be waited for.
+/*
+ * Where a byte to be sent is stored. Only for a UART that never has to be waited for.
  */
 VEXIN_INLINE volatile uint32 *uart_outlet(enum uart_channel channel)
 {

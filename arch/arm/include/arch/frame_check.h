@@ -15,7 +15,8 @@ enum frame_defect {
     FRAME_BAD_RETURN
 };
 
-/* Judges a frame that should lie on a stack. Every switch runs this, so it is inline.
+/*
+ * Judges a frame that should lie on a stack. Every switch runs this, so it is inline.
  */
 VEXIN_INLINE enum frame_defect frame_judge(const void *prstkptr, const void *lowest,
                                            const void *base)

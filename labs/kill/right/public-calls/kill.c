@@ -1,4 +1,5 @@
-/* With public calls only and no deferral: the parent is told last, so none is needed.
+/*
+ * With public calls only and no deferral: the parent is told last, so none is needed.
  */
 #include <xinu.h>
 
