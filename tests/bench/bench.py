@@ -1,4 +1,4 @@
-"""`make bench`: runs each benchmark in this folder, or those named in ARGS."""
+"""`make bench`: runs the benchmarks named in ARGS, or else the quick ones."""
 
 import runpy
 import sys
@@ -6,12 +6,12 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 sys.path[:0] = [str(HERE.parents[1] / "tools"), str(HERE.parent)]
+QUICK = ("kernel", "malloc", "host")
 
 
 def main():
     known = sorted({path.stem for path in HERE.glob("*.py")} - {"bench"})
-    chosen = sys.argv[1:] or sorted(known, key=lambda name: name != "kernel")
-    for name in chosen:
+    for name in sys.argv[1:] or QUICK:
         if name not in known:
             sys.exit(f"there is no benchmark named {name}; try {', '.join(known)}")
         print(f"\n==== {name} ====", flush=True)

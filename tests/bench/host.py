@@ -63,3 +63,5 @@ def main():
         output = timed("the same, for a program that sleeps 10 s", run, saving(SLEEPER))
         slept = int(output.split()[0]) / 1e6
         print(f"          which was {slept:.6f} s on the board's counter")
+        grade = [*VEXIN, "lab", "grade", "create", ROOT]
+        timed("one submission graded", grade, lambda _attempt: empty_cache(0))
