@@ -6,7 +6,7 @@ from pathlib import Path
 from vexin_tool import board, options, program, session
 from vexin_tool.kernel import Configuration, Kernel
 
-# Stated figures, not measured here: docs/development.md gives their versions and method.
+# Stated figures, not measured here. docs/development.md gives their origin.
 PEERS = ("Xinu", "Emb.Xinu", "FreeRTOS", "ThreadX")
 STATED = {
     "yield": (164, 176, 71, 78),
