@@ -51,11 +51,11 @@ def test_a_program_gets_arguments_input_and_names_of_its_own(tmp_path, model):
 
 def test_each_mistake_is_named_with_its_line_and_ends_one_process(model):
     done = vexin("run", "--user", MISTAKES, *model[:2], cwd=MISTAKES.parent)
-    assert (done.returncode, done.stdout) == (1, "16 were ended\n" + DONE)
+    assert (done.returncode, done.stdout) == (1, "17 were ended\n" + DONE)
     reports = done.stderr.split("vexin: fault in ")[1:]
-    assert len(reports) == 16 and all("hint: " in each for each in reports)
+    assert len(reports) == 17 and all("hint: " in each for each in reports)
     for number, line in enumerate(MISTAKES.read_text().splitlines(), 1):
-        if words := re.search(r"(?:; +|^\} )/\* (?!this)(.*) \*/$", line):
+        if words := re.search(r"(?:; +|^[{}] )/\* (?!this)(.*) \*/$", line):
             place = f"(mistakes.c:{number})"
             assert any(words[1] in each and place in each for each in reports), line
     assert re.search(r"stack overflow: .*\n(.*\n)*.* recurse \(mistakes.c", reports[13])

@@ -20,10 +20,11 @@ struct ending {
 static bool8 is_overflow(const struct image *image, const struct trap *trap)
 {
     uintptr limit = image_stack_start(image);
+    uintptr lowest = trap->sp < limit ? trap->sp : limit;
 
-    /* sp may still be in the stack: the instruction that would lower it failed. */
+    /* A large frame is probed, a page at a time, while sp is still far above. */
     return trap->kind <= TRAP_WRITE && !trap->unaligned && trap->address < limit &&
-           trap->address >= image->heap_end && trap->address + PAGE_SIZE >= trap->sp;
+           trap->address >= image->heap_end && trap->address + PAGE_SIZE >= lowest;
 }
 
 static struct mistake diagnose_access(const struct image *image,

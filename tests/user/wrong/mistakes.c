@@ -18,6 +18,13 @@ static void overrun(void)
     memset(small, 'x', 16 + zero);
 } /* buffer overrun */
 
+static int large_array(void)
+{ /* stack overflow */
+    volatile char array[200000];
+
+    return array[zero] = 1;
+}
+
 static int make(int mistake)
 {
     static const unsigned breakpoint[] = {0xE1200070};
@@ -41,6 +48,7 @@ static int make(int mistake)
     case 13: return recurse(0);
     case 14: return ((int (*)(void))(void *)breakpoint)();
     case 15: overrun(); break;
+    case 16: return large_array();
     }
     /* clang-format on */
     return 0;
@@ -58,7 +66,7 @@ int main(void)
     }
     sleepms(20);
     __asm__("msr cpsr_c, #0xD3"); /* this does nothing in user mode */
-    for (int mistake = 0; mistake < 16; mistake++) {
+    for (int mistake = 0; mistake < 17; mistake++) {
         if (fork() == 0)
             exit(make(mistake));
         killed += wait(&exit_status) > 0 && exit_status == -1;
