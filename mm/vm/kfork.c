@@ -104,9 +104,14 @@ pid32 kforkn(uint32 count, const char *name, ...)
 
 status kexecv(const char *const words[])
 {
+    const struct procent *self = &proctab[currpid];
+
+    /* The create of a student's lab need not set prstksize. */
+    uint32 stack = self->prstksize != 0 ? self->prstksize : self->prstklen;
+
     if (currpid == NULLPROC)
         refusal = "the null process must stay as it is";
-    else if (proctab[currpid].prstksize < USER_KERNEL_STACK)
+    else if (stack < USER_KERNEL_STACK)
         refusal = "the caller's stack is too small for system calls";
     else if (usertab[currpid].waiter != NULLPROC)
         refusal = "an ended user process still has this pid; try again";
