@@ -113,8 +113,11 @@ static void copy(struct image *parent, struct image *child)
     if (parent->on_card) {
         child->on_card = TRUE;
         for (uint32 index = 0; index < pages; index++) {
-            *image_entry(child, index) = *image_entry(parent, index);
-            swap_share(entry_slot(*image_entry(child, index)));
+            page_entry entry = *image_entry(parent, index);
+
+            *image_entry(child, index) = entry;
+            if (entry_is_swapped(entry))
+                swap_share(entry_slot(entry));
         }
         return;
     }
@@ -151,6 +154,19 @@ static void release(struct image *image, struct image *heir)
 
 /* ---- The swapper's side. After each use of the card, the image may be gone. ---- */
 
+/* Code, and most of a stack, are still as they were loaded, and so need no slot. */
+static bool8 is_as_loaded(const struct image *image, uint32 index, const byte *frame)
+{
+    const uint32 *now = (const uint32 *)frame, *loaded = (const uint32 *)in_transit;
+
+    program_fill(&image->program, image_page_address(image, index), in_transit);
+    for (uint32 i = 0; i < PAGE_SIZE / sizeof *now; i++) {
+        if (now[i] != loaded[i])
+            return FALSE;
+    }
+    return TRUE;
+}
+
 /* Returns SYSERR if the card is full. The image may then stay partly in memory. */
 static status swap_out(struct image *image)
 {
@@ -162,6 +178,10 @@ static status swap_out(struct image *image)
 
         if (!entry_is_resident(*entry))
             continue;
+        if (is_as_loaded(image, index, entry_frame(*entry))) {
+            *entry = ENTRY_UNTOUCHED;
+            continue;
+        }
         page_copy(in_transit, entry_frame(*entry));
 
         uint32 slot = swap_write(in_transit);
@@ -187,6 +207,8 @@ static void swap_in(struct image *image)
     for (uint32 index = 0; index < image_pages(image); index++) {
         page_entry entry = *image_entry(image, index);
 
+        if (entry == ENTRY_UNTOUCHED)
+            fill(image, index, index + 1);
         if (!entry_is_swapped(entry))
             continue;
 
