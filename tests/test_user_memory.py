@@ -1,4 +1,4 @@
-"""The high-level memory manager, from inside the kernel: tests/board/user.c."""
+"""The high-level memory manager, from inside the kernel: tests/board/user*.c."""
 
 import functools
 import secrets
@@ -10,10 +10,15 @@ from vexin_tool.kernel import Configuration, Kernel
 
 MODELS = ("paged", "contiguous")
 CARDS = {"nocard": 0, "smallcard": 1 << 20}
+FILE_OF = {
+    case: name
+    for name in ("user", "user_contiguous", "user_paged", "user_card")
+    for case in cases_in(name)
+}
 CASES = [
     (model, case)
     for model in MODELS
-    for case in cases_in("user")
+    for case in FILE_OF
     if case.split("_")[0] in (model, "both", *CARDS)
 ]
 
@@ -31,21 +36,21 @@ REPORTS = {
 @pytest.fixture(scope="session")
 def image(tmp_path_factory):
     @functools.cache
-    def build(model, fast, *more):
+    def build(case_file, model, fast, *more):
         settings = (f"USER_MEMORY={model}", "USER_RAM=512K", *more)
         return program.build_image(
             Kernel(Configuration(fast, settings)),
-            [ROOT / "tests/board/user.c"],
+            [ROOT / f"tests/board/{case_file}.c"],
             tmp_path_factory.mktemp("user"),
             [[ROOT / "tests/user/probe.c"]],
         )
 
-    return build
+    return lambda case, *how: build(FILE_OF[case], *how)
 
 
 def check(image, model, case, seed=0):
     key = secrets.randbelow(1 << 31)
-    chosen = {"case": cases_in("user").index(case), "key": key, "seed": seed}
+    chosen = {"case": cases_in(FILE_OF[case]).index(case), "key": key, "seed": seed}
     card = CARDS.get(case.split("_")[0], 16 << 20)
     with options.work_folder() as work:
         machine = board.Board(image, work, 32 << 20, options=chosen, card=card)
@@ -59,13 +64,13 @@ def check(image, model, case, seed=0):
 
 @pytest.mark.parametrize("model, case", CASES)
 def test_case(image, model, case):
-    check(image(model, False), model, case)
+    check(image(case, model, False), model, case)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("model, case", CASES)
 def test_case_in_the_fast_build(image, model, case):
-    check(image(model, True), model, case)
+    check(image(case, model, True), model, case)
 
 
 @pytest.mark.long
@@ -73,10 +78,10 @@ def test_case_in_the_fast_build(image, model, case):
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_other_seeds(image, model, seed):
     for case in ("both_take_kill_at_any_moment", "both_survive_random_calls"):
-        check(image(model, seed % 2 == 0), model, case, seed)
+        check(image(case, model, seed % 2 == 0), model, case, seed)
 
 
 @pytest.mark.long
 def test_a_crowd_makes_progress_in_the_smallest_area(image):
-    smallest = image("paged", False, "USER_RAM=64K")
-    check(smallest, "paged", "paged_lets_a_crowd_make_progress")
+    case = "paged_lets_a_crowd_make_progress"
+    check(image(case, "paged", False, "USER_RAM=64K"), "paged", case)
