@@ -9,16 +9,15 @@ import subprocess
 from . import toolchain
 from .board import GDB_SOCKET, Board
 
-_IRQ_MASKED = 0x80
-_USER_MODE, _IRQ_MODE, _FIQ_MODE = 0x10, 0x12, 0xD1
+_USER_MODE, _ENABLED, _FIQ_MODE = 0x10, 0x53, 0xD1
 _IRQ_VECTOR = 0xFFFF0018
 _USER_ADDRESSES = 0x10000000  # all of the kernel's code lies below
 _TICKS = "(clktime * 1000 + count1000)"
 
-# One glance might fall inside a system call. If the clock moves between two glances,
-# interrupts are enabled in the sense that matters. In user mode the kernel's variables
-# can be read only by their physical addresses, and not even gdb may change the mode,
-# so there we wait for the next interrupt.
+# One glance might fall inside a system call, a handler or a switch. If the clock moves
+# between two glances, interrupts are enabled in the sense that matters, and the next
+# one shows where the process itself is. It also gets us out of user mode, which not
+# even gdb may leave, and where the kernel's variables have only physical addresses.
 _SCRIPT = f"""
 set osabi none
 target remote {GDB_SOCKET}
@@ -28,25 +27,18 @@ detach
 shell sleep 0.1
 target remote {GDB_SOCKET}
 maint packet Qqemu.PhyMemMode:1
-set $old_pc = 0
-if ($cpsr & 0x1F) == {_USER_MODE}
-  tbreak *{_IRQ_VECTOR}
+set $old_pc = (unsigned) $pc
+set $old_cpsr = (unsigned) $cpsr
+if $ticks != {_TICKS} || ($cpsr & 0x1F) == {_USER_MODE}
+  break *{_IRQ_VECTOR}
   continue
-  if (unsigned) $lr >= {_USER_ADDRESSES}
-    set $old_pc = (unsigned) $lr - 4
-    set $old_cpsr = {_USER_MODE}
+  # The kernel takes a user program's interrupt again, so this may be the second taking.
+  if (unsigned) $lr < {_USER_ADDRESSES}
+    continue
   end
-end
-if $old_pc == 0
-  set $steps = 0
-  while ($cpsr & 0x1F) == {_IRQ_MODE} && $steps++ < 20
-    stepi
-  end
-  set $old_pc = (unsigned) $pc
-  set $old_cpsr = (unsigned) $cpsr
-end
-if $ticks != {_TICKS}
-  set $old_cpsr &= ~{_IRQ_MASKED}
+  delete
+  set $old_pc = (unsigned) $lr - 4
+  set $old_cpsr = $old_pc >= {_USER_ADDRESSES} ? {_USER_MODE} : {_ENABLED}
 end
 set $cpsr = {_FIQ_MODE}
 set $pc = stop_entry
