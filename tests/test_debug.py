@@ -147,6 +147,27 @@ def test_every_kind_of_fault_selects_the_program(tmp_path, mistake, record):
     assert functions(said[3])[-2:] == ["wrong", "userret"]
 
 
+def test_a_fault_can_be_examined_and_its_report_comes_before_the_prompt(tmp_path):
+    (tmp_path / "prog.c").write_text(
+        """#include <xinu.h>
+        void deep(int n) { char array[n]; array[0] = 1; }
+        void main(void) {
+            create(deep, 400, 9, "bad", 0);
+            *(int *)proctab[2].prstkptr = 0x50;
+            resume(2);
+            resume(create(deep, 400, 8, "deep", 1, 30000));
+        }"""
+    )
+    commands = ("continue", "xinu frame bad", "xinu check", "continue", "bt -full")
+    said = session("prog.c", *commands, "continue", cwd=tmp_path)
+    assert "WRONG: a process runs in supervisor mode" in said[2]
+    assert 'the saved frame of "bad" (pid 2) is wrong' in said[3]
+    assert 'array = "unreadable"' in said[5]
+    assert said[6].index("hint: Look for recursion") < said[6].index(
+        "The run has ended"
+    )
+
+
 def test_the_tables_are_shown():
     ps, sems, queues, mem, check, one = inspected(
         *(f"xinu {name}" for name in ("ps", "sems", "queues", "mem", "check", "ps 2"))

@@ -21,6 +21,7 @@ SETUP = "setup.gdb"  # in the work folder: symbols and the extension
 ATTACH = "attach.gdb"  # that, and then connecting
 _KEYS = "keys"
 _READING = "reading"
+_OUTPUT_FLAG = "output"  # gdb makes it, and waits until we have caught up
 _SECONDS_FOR_GDB = 2
 
 
@@ -39,10 +40,11 @@ def _write_scripts(board: Board, opening: str) -> Path:
             for path in board.symbol_files
         ),
     ]
+    ends = (str(board.work / GDB_SOCKET), str(board.work / _OUTPUT_FLAG))
     attach = [
         f"source {board.work / SETUP}",
         "python from xinu_gdb import attach, replay",
-        f"python attach.connect({str(board.work / GDB_SOCKET)!r})",
+        f"python attach.connect{ends!r}",
         f"python {opening}",
     ]
     for name, lines in ((SETUP, setup), (ATTACH, attach)):
@@ -78,7 +80,11 @@ class _DebugSession(Session):
 
     def _step(self, machine: Machine) -> None:
         gdb_has_ended = self._gdb is not None and self._gdb.poll() is not None
+        flag = self._board.work / _OUTPUT_FLAG
+        gdb_waits = flag.exists()
         super()._step(machine)
+        if gdb_waits:
+            flag.unlink()
         if gdb_has_ended and self._verdict is None:
             self._verdict = self._stopped_with = COMPLETED
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 
 import gdb
 
@@ -10,8 +11,9 @@ from . import stops
 _SECONDS_TO_START = 60
 
 
-def connect(socket: str) -> None:
+def connect(socket: str, output_flag: str) -> None:
     """QEMU may still be starting. A socket's path must be short, so go to it."""
+    stops.output_flag = Path(output_flag)
     deadline = time.monotonic() + _SECONDS_TO_START
     while not os.path.exists(socket) and time.monotonic() < deadline:
         time.sleep(0.01)

@@ -8,7 +8,7 @@ import gdb
 
 from . import check, frames, stops, target, unwind
 from .tables import Process, Tables
-from .target import WORD, unsigned
+from .target import WORD
 
 _NO_VALUE = "-"
 
@@ -156,23 +156,13 @@ def check_all(words: str) -> None:
         print("Interrupts are disabled, so a table may be in the middle of a change.")
 
 
-def _is_running(tables: Tables, process: Process) -> bool:
-    """Early in a switch, currpid names a process whose stack we are not yet on."""
-    sp = unsigned(gdb.newest_frame().read_register("sp"))
-    for other in tables.processes.values():
-        if other.lowest <= sp <= other.base:
-            return other == process
-    in_switch = gdb.newest_frame().name() in ("ctxsw", "resched")
-    return process.pid == tables.current and not in_switch
-
-
 def bt(words: str) -> str | None:
     """Show the backtrace of any process. The board is left as it was.
     Usage: xinu bt [-full] PROC
     PROC is a pid or a name. With -full, local variables are shown too."""
     qualifiers = "-full" if words.split()[:1] == ["-full"] else ""
     tables, process = _needed(words.removeprefix(qualifiers).strip())
-    if _is_running(tables, process):
+    if frames.is_running(tables, process):
         return f"backtrace {qualifiers}"
     frame = frames.SavedFrame(process)
     if not frame.readable:
@@ -197,7 +187,7 @@ def frame(words: str) -> None:
     Usage: xinu frame PROC
     PROC is a pid or a name."""
     tables, process = _needed(words)
-    if _is_running(tables, process):
+    if frames.is_running(tables, process):
         raise gdb.GdbError(
             f"{process} is running, so it has no saved frame: see `info registers`"
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import gdb
 
 from . import target
-from .tables import STACKMAGIC, Process
+from .tables import STACKMAGIC, Process, Tables
 from .target import WORD
 
 REGISTER_ARGUMENTS = 4
@@ -37,6 +37,25 @@ def describe_cpsr(cpsr: int) -> str:
         "Thumb" if cpsr & _THUMB else "ARM",
     ]
     return ", ".join(parts + ([f"flags {flags}"] if flags else []))
+
+
+def _is_in_switch() -> bool:
+    """In resched or in what it calls, such as the check of the incoming frame."""
+    frame: gdb.Frame | None = gdb.newest_frame()
+    while frame is not None and frame.type() != gdb.SIGTRAMP_FRAME:
+        if frame.name() in ("ctxsw", "resched"):
+            return True
+        frame = frame.older()
+    return False
+
+
+def is_running(tables: Tables, process: Process) -> bool:
+    """Early in a switch, currpid names a process whose stack we are not yet on."""
+    sp = target.unsigned(gdb.newest_frame().read_register("sp"))
+    for other in tables.processes.values():
+        if other.lowest <= sp <= other.base:
+            return other == process
+    return process.pid == tables.current and not _is_in_switch()
 
 
 @dataclass(frozen=True)

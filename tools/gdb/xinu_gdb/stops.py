@@ -1,7 +1,9 @@
 """Stopping at a fault, at a switch and at the end of the run, and saying why."""
 
 import contextlib
+import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import gdb
 
@@ -18,6 +20,19 @@ _ENDINGS = {
 _HANDLERS = ("fault_handle", "print_ending")  # of the kernel's faults, and user mode's
 # The kernel's functions between a mistake and its trap.
 _RAISERS = ("trap_raise", "fault_", "panic", "__stack_chk_fail", "__aeabi_", "__udiv")
+_SECONDS_FOR_OUTPUT = 5
+
+# `vexin debug` removes this file once it has shown all that the board has printed.
+output_flag: Path | None = None
+
+
+def _await_output() -> None:
+    """Otherwise the rest of a report would come after gdb's next prompt."""
+    if output_flag is not None:
+        output_flag.touch()
+        deadline = time.monotonic() + _SECONDS_FOR_OUTPUT
+        while output_flag.exists() and time.monotonic() < deadline:
+            time.sleep(0.005)
 
 
 class Stop(gdb.Breakpoint):
@@ -80,6 +95,7 @@ class Fault(Stop):
         super().__init__("*fault_report")
 
     def explain(self) -> None:
+        _await_output()
         print(f"\n{describe_fault()}")
         show_culprit(trapped_frame() or gdb.newest_frame())
 
@@ -89,6 +105,7 @@ class End(Stop):
         super().__init__("*report_verdict")
 
     def explain(self) -> None:
+        _await_output()
         verdict = int(gdb.newest_frame().read_register("r0"))
         ending = _ENDINGS.get(verdict, "The run has ended")
         print(f"\n{ending}. The board can still be examined: try `xinu ps`.")

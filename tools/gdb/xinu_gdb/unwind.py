@@ -128,6 +128,44 @@ class _Renamed:
     frame_locals = elided = frame_args
 
 
+class _Variable:
+    """An argument or a local variable, which may lie where there is no memory."""
+
+    def __init__(self, shown: Any, frame: gdb.Frame) -> None:
+        self._symbol, self._frame = shown.symbol(), frame
+
+    def symbol(self) -> Any:
+        return self._symbol
+
+    def value(self) -> str | None:
+        """None leaves it to gdb, which would give up on a frame that it cannot read."""
+        try:
+            self._symbol.value(self._frame).fetch_lazy()
+        except gdb.error as error:
+            return "unreadable" if isinstance(error, gdb.MemoryError) else None
+        return None
+
+
+class _Readable:
+    """A frame as `bt` would show it, even if it overflowed into a guard page."""
+
+    def __init__(self, shown: Any) -> None:
+        self._shown = shown
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._shown, name)
+
+    def _guarded(self, variables: Any) -> list[_Variable]:
+        frame = self._shown.inferior_frame()
+        return [_Variable(each, frame) for each in variables or ()]
+
+    def frame_args(self) -> list[_Variable]:
+        return self._guarded(self._shown.frame_args())
+
+    def frame_locals(self) -> list[_Variable]:
+        return self._guarded(self._shown.frame_locals())
+
+
 class _Filter:
     """Names those frames in `bt`, and ends it at userret."""
 
@@ -153,7 +191,7 @@ class _Filter:
                 if newer is not None and newer.pc() != pc:
                     yield _Renamed(shown, function.name, pc)
             else:
-                yield shown
+                yield _Readable(shown)
 
 
 def backtrace_from(registers: Mapping[str, int], qualifiers: str) -> str:
