@@ -9,7 +9,10 @@
 #define TC_ECHO   9  /* echo on, the default */
 #define TC_NOECHO 10 /* echo off */
 
-/* Ctrl-C sends a message to the process in argument 1; NULLPROC stops that. */
+/* Ctrl-C sends a message to the process in argument 1. With NULLPROC it cancels the
+ * line. */
 #define TC_BREAKTO 32
 /* Returns whether Ctrl-C was typed since the last TC_BREAKTO. */
 #define TC_BROKEN 33
+/* Ctrl-C ends the run, as it does before the first TC_BREAKTO. */
+#define TC_NOBREAK 34

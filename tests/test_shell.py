@@ -138,6 +138,18 @@ def test_line_editing_on_a_terminal(terminal):
     assert terminal.is_restored()
 
 
+def test_ctrl_c_ends_the_run_again_once_the_shell_has_been_left(tmp_path):
+    (tmp_path / "prog.c").write_text(
+        '#include <xinu.h>\nvoid main() { shell(CONSOLE); printf("left"); sleep(999); }'
+    )
+    with Terminal([*VEXIN, "run", "prog.c"], tmp_path) as terminal:
+        terminal.expect(PROMPT)
+        terminal.type("exit\r")
+        terminal.expect("left")
+        terminal.type("\x03")
+        assert terminal.status() == 130
+
+
 def test_ctrl_c_ends_the_foreground_command_and_no_other(terminal):
     terminal.type("sleep 1000 &\r")
     terminal.expect(PROMPT)

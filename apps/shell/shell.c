@@ -179,5 +179,6 @@ process shell(did32 device)
         else if (line.count > 0)
             staying = run(&line, device);
     }
+    control(device, TC_NOBREAK, 0, 0);
     return OK;
 }

@@ -37,6 +37,10 @@ devcall ttycontrol(struct dentry *device, int32 function, int32 argument, int32 
         return send_breaks_to(argument);
     case TC_BROKEN:
         return tty->broken;
+    case TC_NOBREAK:
+        report_to_host("no ctrl-c");
+        tty->break_to = NULLPROC;
+        return OK;
     default:
         return SYSERR;
     }

@@ -162,8 +162,8 @@ class Session:
     def _take_message(self, message: str) -> None:
         if message == "read":
             self._board_reads = True
-        elif message == "ctrl-c":
-            self._board_takes_ctrl_c = True
+        elif message in ("ctrl-c", "no ctrl-c"):
+            self._board_takes_ctrl_c = message == "ctrl-c"
         elif re.fullmatch(r"exit [0-9]{1,3}", message):
             self._verdict = int(message.split()[1])
         else:
