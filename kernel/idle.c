@@ -10,7 +10,7 @@
 static bool8 someone_awaits_a_device(void)
 {
     for (sid32 sem = 0; sem < NSEM; sem++) {
-        if (semtab[sem].sdevice && semtab[sem].scount < 0)
+        if (semtab[sem].scount < 0 && is_device_wait(sem))
             return TRUE;
     }
     return FALSE;

@@ -24,6 +24,8 @@ IN_BOTH_BUILDS = {
     "wild_read": ("wild address: read from 0xdeadbee0", "read_first"),
     "wild_write_past_ram": ("wild address: write to 0x02000004", "write_second"),
     "wild_call": ("wild address: call to 0x40000000", "call_function"),
+    "call_into_data": ("outside the code", None),
+    "global_overrun": ("past the program's last variable", "overrun_global"),
     "unaligned_read": ("unaligned address: read from", "read_first"),
     "undefined_instruction": ("undefined instruction", "undefined"),
     "division_by_zero": ("division by zero", "divide"),
@@ -80,6 +82,20 @@ def test_the_victim_is_named_and_killed_and_nobody_else_is_harmed(case, in_fast)
     assert len(rest) < 16, "recursion is folded"
     if function:
         assert re.search(rf"#\d+ (perhaps )?{function} \(\S+\.c:\d+\)", reports)
+
+
+@pytest.mark.parametrize(
+    "case, function",
+    [("buffer_overrun", "overrun"), ("stackmagic_then_return", "kill")],
+)
+def test_a_backtrace_invents_no_caller(case, function):
+    names = re.findall(r"#\d+ (\w+)", boot_case(VICTIMS, case, False)[0].reports)
+    assert names[names.index(function) + 1 :] in ([], ["userret"])
+
+
+def test_an_inlined_kernel_function_does_not_hide_its_caller(tmp_path):
+    source = "#include <xinu.h>\nvoid main() { restore(disable()); main(); }"
+    assert "#0 main (prog.c:2)" in run_source(tmp_path, source).stderr
 
 
 def test_every_victim_case_is_run():
@@ -139,6 +155,16 @@ def test_other_ways_of_being_stuck_are_not_called_deadlock(fast):
     assert '"forgotten" (pid 2) is suspended and never resumed' in forgotten
     assert "is waiting for a message" in waiting
     assert "deadlock" not in forgotten + waiting
+
+
+def test_the_hint_fits_the_way_of_being_stuck(fast):
+    assert "before semcreate has set it" in ending("semaphore_never_created", 3, fast)
+    assert "in state sleep but on no queue" in ending("asleep_on_no_queue", 3, fast)
+
+
+@pytest.mark.long
+def test_the_time_limit_names_an_open_deferral():
+    assert "Rescheduling is deferred" in ending("loop_deferred", 124, timeout=2)
 
 
 @pytest.mark.parametrize("state", ["enabled", "disabled"])

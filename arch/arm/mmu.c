@@ -23,6 +23,7 @@ static void map_ram(uint32 size)
         mmu_ram_pages[page / PAGE_SIZE] =
             TABLE_PAGE(page, writable ? ACCESS_KERNEL_WRITE : ACCESS_KERNEL_READ);
     }
+    mmu_ram_pages[(uintptr)image_variables_guard / PAGE_SIZE] = 0;
     for (uint32 section = 0; section < size / SECTION_SIZE; section++)
         mmu_directory[section] =
             DIRECTORY_TABLE(&mmu_ram_pages[section * PAGES_PER_SECTION]);

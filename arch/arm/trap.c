@@ -46,6 +46,8 @@ void trap_decode(int32 vector)
             trap.address = saved.r[0];
             saved.pc = saved.lr - sizeof(uint32);
         }
+        if (trap.kind == TRAP_SMASHED) /* lr leads back here, and not to the caller */
+            saved.lr = 0;
     } else {
         trap.kind = vector == VECTOR_STOP ? TRAP_STOPPED : TRAP_JUMP;
     }

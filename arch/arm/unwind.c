@@ -61,6 +61,12 @@ static bool8 follows_call(uintptr address)
            (before & 0x0FFFFFF0) == 0x012FFF30;   /* blx */
 }
 
+/* A function that no call led to, such as userret, saves whatever was left in lr. */
+static bool8 has_stale_return(const struct call_record *record)
+{
+    return record->caller_fp == 0 && follows_call(record->return_address);
+}
+
 /* No call comes before INITRET, the one return address that is a function's start. */
 static bool8 return_to(struct unwinder *place, uintptr address)
 {
@@ -123,7 +129,7 @@ bool8 unwind_step(struct unwinder *place, const void *stack_base)
         (!has_record || name_mark(record->own_pc) != name_mark(place->pc) ||
          (uintptr)name_mark(place->pc) + 4 * sizeof(uint32) > place->pc))
         return return_to(place, place->lr);
-    if (!has_record)
+    if (!has_record || has_stale_return(record))
         return FALSE;
     /* Callers lie at higher addresses. Anything else is damage, and might be a loop. */
     place->fp = record->caller_fp > place->fp ? record->caller_fp : 0;
@@ -138,5 +144,7 @@ uintptr unwind_program_call(void)
            record->return_address != (uintptr)irq_return &&
            record->caller_fp > (uintptr)record)
         record = record_at(record->caller_fp);
+    if (has_stale_return(record))
+        return record->own_pc;
     return record->return_address - (follows_call(record->return_address) ? 4 : 0);
 }

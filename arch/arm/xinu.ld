@@ -31,8 +31,13 @@ SECTIONS
         *(.trap_stack)
     }
 
+    /*
+     * The program's variables end .data and begin .bss, and an unmapped page follows.
+     * So an index past the end of a global array never reaches the kernel's tables.
+     */
     .data : ALIGN(4096) {
         PROVIDE(data = .);
+        *kernel.a:*(.data .data.*)
         *(.data .data.*)
         PROVIDE(edata = .);
     }
@@ -40,6 +45,10 @@ SECTIONS
     .bss : ALIGN(8) {
         image_bss = .;
         PROVIDE(bss = .);
+        EXCLUDE_FILE(*kernel.a:*) *(.bss .bss.* COMMON)
+        . = ALIGN(4096);
+        image_variables_guard = .;
+        . += 4096;
         *(SORT_BY_ALIGNMENT(.bss) .bss.* COMMON)
         . = ALIGN(8);
         PROVIDE(ebss = .);

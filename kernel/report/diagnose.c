@@ -8,6 +8,10 @@
 #include "kernel/audit/audit.h"
 #include "mm/stack_guard.h"
 
+#define BAD_JUMP_HINT                                                                  \
+    "Look for a call through a bad function pointer, or a return address that was "    \
+    "overwritten."
+
 struct mistake fault_mistake(const char *hint, const char *format, ...)
 {
     static char cause[240];
@@ -81,6 +85,10 @@ static struct mistake diagnose_access(const struct trap *trap)
     const char *verb = fault_verb(trap);
     uintptr address = trap->address;
 
+    if (trap->place.pc >= (uintptr)image_code_end && trap->place.pc <= (uintptr)maxheap)
+        return fault_mistake(BAD_JUMP_HINT,
+                             "wild address: it was running at 0x%08x, outside the code",
+                             trap->place.pc);
     if (looks_like_syserr(trap))
         return fault_mistake(
             "getmem, getstk and getbuf fail by returning (char *)SYSERR, not "
@@ -102,6 +110,11 @@ static struct mistake diagnose_access(const struct trap *trap)
             address < (uintptr)image_code_end ? "code" : "read-only data", address);
     if (trap->unaligned && mmu_is_ram((void *)address))
         return fault_unaligned(trap);
+    if (address - (uintptr)image_variables_guard < PAGE_SIZE)
+        return fault_mistake(
+            "Check every index and copy into a global or static array.",
+            "buffer overrun: %s 0x%08x, past the program's last variable", verb,
+            address);
     if (address >= (uintptr)minheap && address <= (uintptr)maxheap)
         return fault_mistake(
             "A pointer has run off the end of its block, or out of a stack.",
@@ -146,11 +159,9 @@ struct mistake fault_diagnose(const struct trap *trap)
     case TRAP_SMASHED:
         return fault_of_software(trap);
     case TRAP_UNDEFINED:
-        return fault_mistake(
-            "Look for a call through a bad function pointer, or a return "
-            "address that was overwritten.",
-            "undefined instruction at 0x%08x%s", trap->address,
-            image_is_code(trap->address) ? "" : ", outside the code");
+        return fault_mistake(BAD_JUMP_HINT, "undefined instruction at 0x%08x%s",
+                             trap->address,
+                             image_is_code(trap->address) ? "" : ", outside the code");
     default:
         return diagnose_access(trap);
     }

@@ -37,6 +37,9 @@ const char *label_code(uintptr pc);
 
 void report_backtrace(struct unwinder place, const void *stack_base);
 
+/* Whether an interrupt may yet release those who wait on this semaphore. */
+bool8 is_device_wait(sid32 sem);
+
 /* The ends of a run in which processes remain. Each lists them, and where they are. */
 _Noreturn void report_stuck(void);
 _Noreturn void report_stopped(struct unwinder place, bool8 interrupts_enabled);

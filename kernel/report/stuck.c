@@ -4,13 +4,22 @@
 #include <arch/image.h>
 #include <xinu.h>
 
+#include "kernel/audit/audit.h"
 #include "kernel/report/report.h"
+#include "kernel/tty/tty.h"
+
+/* A sid32 that semcreate never set is 0, which is the console's. That is no read. */
+bool8 is_device_wait(sid32 sem)
+{
+    return semtab[sem].sdevice &&
+           (sem != tty_console.arrived.changed || tty_console.awaited);
+}
 
 static void print_state(const struct procent *entry)
 {
     switch (entry->prstate) {
     case PR_WAIT:
-        if (!isbadsem(entry->prsem) && semtab[entry->prsem].sdevice)
+        if (!isbadsem(entry->prsem) && is_device_wait(entry->prsem))
             report_print("is waiting for a device");
         else
             report_print("is waiting on semaphore %d", entry->prsem);
@@ -53,6 +62,23 @@ static void list_processes(void)
     }
 }
 
+static void print_stuck_hint(bool8 on_semaphores)
+{
+    const char *broken = invariant_broken();
+
+    if (broken != NULL)
+        report_print("  hint: The kernel's tables are damaged: %s.\n", broken);
+    else if (semtab[tty_console.arrived.changed].scount < 0)
+        report_print("  hint: Semaphore 0 is the console's. Look for a sid32 that is "
+                     "used before semcreate has set it.\n");
+    else if (on_semaphores)
+        report_print(
+            "  hint: Find who was to signal each semaphore. Take semaphores in "
+            "one agreed order, and signal on every path out.\n");
+    else
+        report_print("  hint: A new process needs resume, and receive needs a send.\n");
+}
+
 void report_stuck(void)
 {
     int32 involved = 0;
@@ -65,11 +91,7 @@ void report_stuck(void)
     }
     report_print("%sno process can ever run again\n", involved > 0 ? ": " : "");
     list_processes();
-    report_print("  hint: %s\n",
-                 involved > 0
-                     ? "Find who was to signal each semaphore. Take semaphores in "
-                       "one agreed order, and signal on every path out."
-                     : "A new process needs resume, and receive needs a send.");
+    print_stuck_hint(involved > 0);
     report_verdict(report_fault_count > 0 ? VERDICT_FAULT : VERDICT_STUCK);
 }
 
@@ -85,6 +107,9 @@ void report_stopped(struct unwinder place, bool8 interrupts_enabled)
     list_processes();
     if (!interrupts_enabled)
         report_print("  hint: Nothing else can run until restore follows disable.\n");
+    else if (Defer.ndefers > 0)
+        report_print("  hint: Rescheduling is deferred. Nothing else can run until "
+                     "resched_cntl(DEFER_STOP).\n");
     else if (currpid != NULLPROC)
         report_print(
             "  hint: A loop that never blocks starves every lower priority.\n");

@@ -104,12 +104,14 @@ bool8 tty_await_line(void)
     while (!tty->finished) {
         int32 c = tty_next_byte();
 
-        if (c == TTY_NOTHING)
+        if (c == TTY_NOTHING) {
+            tty->awaited = TRUE;
             wait(tty->arrived.changed);
-        else if (c == EOF)
+        } else if (c == EOF) {
             tty->finished = TRUE;
-        else
+        } else {
             accept((char)c);
+        }
     }
     tty->finished = tty->length > 0;
     return tty->finished;

@@ -68,8 +68,10 @@ void tty_receive(void)
         accept(c);
     }
     choose_interrupts();
-    if (tty->arrived.count > 0 || tty->ended)
+    if (tty->arrived.count > 0 || tty->ended) {
+        tty->awaited = FALSE;
         wake_all(&tty->arrived);
+    }
 }
 
 int32 tty_next_byte(void)

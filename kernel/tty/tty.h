@@ -24,9 +24,10 @@ struct ring {
 
 struct tty {
     struct ring arrived, outgoing;
-    bool8 piped; /* input comes from a pipe or a file, not from a keyboard */
-    bool8 ended; /* and that has run out */
-    int32 mode;  /* TC_MODEC, TC_MODEK or TC_MODER */
+    bool8 piped;   /* input comes from a pipe or a file, not from a keyboard */
+    bool8 ended;   /* and that has run out */
+    bool8 awaited; /* a reader has blocked since input last arrived */
+    int32 mode;    /* TC_MODEC, TC_MODEK or TC_MODER */
     bool8 echo;
 
     char line[TY_IBUFLEN];

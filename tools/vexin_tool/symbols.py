@@ -45,14 +45,18 @@ class Symbols:
     def _look_up(self, file: Path, addresses: list[str]) -> None:
         self._places.update({(file, address): "" for address in addresses})
         try:
-            command = [toolchain.cross("addr2line"), "-fe", str(file), *addresses]
-            lines = toolchain.call(command, "addr2line failed").splitlines()
+            command = [toolchain.cross("addr2line"), "-afie", str(file), *addresses]
+            answers = toolchain.call(command, "addr2line failed")
         except UserError:
             return  # the report is still worth having with bare addresses
-        for address, function, place in zip(addresses, lines[0::2], lines[1::2]):
-            if match := re.match(r"([^?].*):(\d+)", place):
-                path = _short(match[1], self._root)
-                self._places[file, address] = f"{function} ({path}:{match[2]})"
+        for address, answer in zip(addresses, re.split(r"(?m)^0x.*\n", answers)[1:]):
+            # Inlined calls come innermost first. One from a header of the kernel's,
+            # such as disable, would hide the function that the reader is looking for.
+            for function, path, line in re.findall(r"(.*)\n([^?].*):(\d+).*\n", answer):
+                place = f"{function} ({_short(path, self._root)}:{line})"
+                self._places[file, address] = place
+                if not (path.endswith(".h") and Path(path).is_relative_to(self._root)):
+                    break
 
     def annotate(self, report: str) -> str:
         """Turn each `name [0x00012345]` into `name (file.c:14)`, where it is known."""

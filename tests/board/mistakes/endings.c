@@ -95,6 +95,26 @@ CASE(no_message)
     receive();
 }
 
+CASE(semaphore_never_created)
+{
+    static sid32 mutex;
+
+    wait(mutex);
+}
+
+CASE(asleep_on_no_queue)
+{
+    proctab[currpid].prstate = PR_SLEEP;
+    yield();
+}
+
+CASE(loop_deferred)
+{
+    resched_cntl(DEFER_START);
+    for (;;)
+        continue;
+}
+
 CASE(loop_enabled)
 {
     for (;;)

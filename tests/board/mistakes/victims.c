@@ -105,6 +105,32 @@ struct record {
 static struct record *volatile pointer;
 static void (*volatile function)(void);
 
+static int initialised[4] = {1};
+
+static void overrun_global(void)
+{
+    for (volatile int *word = &initialised[zero];; word++)
+        *word = *word; /* the cases' own variables lie here too */
+}
+
+CASE(global_overrun)
+{
+    suffer(overrun_global, STACK);
+}
+
+static void call_data(void)
+{
+    static const uint32 store_to_r0[] = {0xE5800000};
+
+    ((void (*)(int))store_to_r0)(zero);
+    SURVIVED();
+}
+
+CASE(call_into_data)
+{
+    suffer(call_data, STACK);
+}
+
 static void read_first(void)
 {
     zero = pointer->first;

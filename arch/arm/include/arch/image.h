@@ -11,6 +11,7 @@ extern char image_code_end[];
 extern char image_read_only_end[];
 extern char image_null_stack[], image_null_stack_end[];
 extern char image_trap_stack[], image_trap_stack_end[];
+extern char image_variables_guard[]; /* an unmapped page after the program's own */
 extern char image_end[];
 
 /* Whether an instruction of the image could be at this address. */
