@@ -62,7 +62,7 @@ static bool8 follows_call(uintptr address)
 }
 
 /* A function that no call led to, such as userret, saves whatever was left in lr. */
-static bool8 has_stale_return(const struct call_record *record)
+VEXIN_INLINE bool8 has_stale_return(const struct call_record *record)
 {
     return record->caller_fp == 0 && follows_call(record->return_address);
 }
