@@ -165,6 +165,12 @@ def test_a_bad_submission_is_told_why(tmp_path, pack, files, status, words):
     assert_rejected(pack(tmp_path, files), status, words)
 
 
+@pytest.mark.parametrize("pack", [as_zip, as_tar])
+def test_an_archive_inside_another_is_named(tmp_path, pack):
+    path = pack(tmp_path, {"work/mine.zip": b"PK"})
+    assert_rejected(path, Status.MISSING, "Hand in work/mine.zip itself")
+
+
 def test_links_are_never_followed(tmp_path):
     for member in (
         link("other", "/etc"),

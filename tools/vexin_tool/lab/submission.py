@@ -251,18 +251,22 @@ def _choose(lab: Lab, candidates: Sequence[_Candidate]) -> Taken:
     return taken
 
 
+def _archives_among(entries: Iterator[Entry]) -> list[str]:
+    return [
+        entry.path
+        for entry in entries
+        if entry.read and _ARCHIVE.search(entry.path)
+        if not _IGNORED.search(entry.path)
+    ]
+
+
 def _candidates_at(lab: Lab, path: Path) -> list[_Candidate]:
     if path.is_dir():
         found = _candidates(lab, _folder_entries(path))
         if found:
             return found
         # A course's web site often puts each upload in a folder of its own.
-        archives = [
-            entry.path
-            for entry in _folder_entries(path)
-            if entry.read and _ARCHIVE.search(entry.path)
-            if not _IGNORED.search(entry.path)
-        ]
+        archives = _archives_among(_folder_entries(path))
         if len(archives) > 1:
             raise Rejected(
                 Status.AMBIGUOUS,
@@ -274,7 +278,15 @@ def _candidates_at(lab: Lab, path: Path) -> list[_Candidate]:
     if path.suffix.lower() in (".c", ".h", ".s"):
         return _candidates(lab, iter([_file_entry(path, path.name)]))
     with path.open("rb") as file:
-        return _candidates(lab, _archive_entries(file))
+        found = _candidates(lab, _archive_entries(file))
+        file.seek(0)
+        if not found and (archives := _archives_among(_archive_entries(file))):
+            raise Rejected(
+                Status.MISSING,
+                "Every file is missing: an archive inside another is not opened. "
+                f"Hand in {archives[0]} itself.",
+            )
+        return found
 
 
 def take(lab: Lab, path: Path) -> Taken:
