@@ -1,0 +1,1 @@
+#error "<user.h> is for a user program: add --user, or include <xinu.h>"
