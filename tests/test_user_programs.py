@@ -111,6 +111,16 @@ def patched(elf, offset, value, form="<I"):
     return bytes(changed)
 
 
+def with_segments(elf, *more):
+    """Adds segments, each (type, address, size in memory), in a new table."""
+    (count,) = struct.unpack_from("<H", elf, 44)
+    table = elf[52 : 52 + 32 * count] + b"".join(
+        struct.pack("<8I", kind, 0, address, 0, 0, size, 6, 0)
+        for kind, address, size in more
+    )
+    return patched(patched(elf, 28, len(elf)), 44, count + len(more), "<H") + table
+
+
 def carrying(folder, files):
     for name, content in files.items():
         (folder / f"{name}.elf").write_bytes(content)
@@ -119,6 +129,8 @@ def carrying(folder, files):
 
 def test_malformed_files_are_refused_with_the_reason(tmp_path, echo_elf, model):
     segment = 52  # the first: type, offset, address, -, file size, memory size
+    load, dynamic, stack = 1, 2, 0x6474E551
+    many = [(load, 0x24010000 + 8 * number, 8) for number in range(20)]
     bad = [
         (b"", "no ELF header"),
         (b"#!/bin/sh\n" * 20, "no ELF header"),
@@ -133,10 +145,14 @@ def test_malformed_files_are_refused_with_the_reason(tmp_path, echo_elf, model):
         (patched(echo_elf, segment + 20, 0xE0000000), "outside the user's addresses"),
         (patched(echo_elf, segment + 20, 1 << 20), "segments overlap"),
         (patched(echo_elf, segment + 32 + 20, 100 << 20), "out of memory"),
+        (with_segments(echo_elf, *many), "too many segments"),
+        (with_segments(echo_elf, (dynamic, 0, 8)), "needs a dynamic linker"),
+        (with_segments(echo_elf, (stack, 0, 2 << 20)), "a stack above 1M"),
     ]
     files = {f"bad{number}": content for number, (content, _) in enumerate(bad)}
     lines = [f"run {name}" for name in files] + ["run good well", "check"]
-    words = carrying(tmp_path, {**files, "good": echo_elf})
+    good = with_segments(echo_elf, (stack, 0, 4096))
+    words = carrying(tmp_path, {**files, "good": good})
     done, answers = shell(lines, *words, *model, cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     for answer, (_, reason) in zip(answers, bad):
@@ -242,6 +258,7 @@ def test_the_time_limit_says_where_a_user_program_is(tmp_path):
         (["--swap", "3M"], 2, "power of two"),
         (["--set", "USER_MEMORY=segments"], 2, "choose one of paged, contiguous"),
         (["--user", "kernel.c"], 2, "include <user.h>, or leave out --user"),
+        (["user.c"], 2, "<user.h> is for a user program: add --user"),
         (["--user", "ok.c", "--carry", "ok.c"], 2, "would be named ok"),
         (["--user", "ok.c", "--args", "x" * 2000], 1, "arguments are too long"),
         (["--user", "ok.c", "--mem", "16M", "--set", "USER_RAM=16M"], 1, "raise --mem"),
@@ -249,6 +266,7 @@ def test_the_time_limit_says_where_a_user_program_is(tmp_path):
 )
 def test_wrong_usage_names_its_cause(tmp_path, words, status, said):
     (tmp_path / "ok.c").write_text("int main(void) { return 0; }\n")
+    (tmp_path / "user.c").write_text("#include <user.h>\nint main(void) {}\n")
     (tmp_path / "kernel.c").write_text("#include <xinu.h>\nint main(void) {}\n")
     done = vexin("run", *words, cwd=tmp_path)
     assert done.returncode == status and said in done.stderr

@@ -17,6 +17,40 @@ CASE(every_scheme_keeps_the_properties)
     freemem(region, 6000);
 }
 
+CASE(bad_partitions_are_refused_and_change_nothing)
+{
+    static uint64 region[32];
+    static struct heap heap;
+    static const struct heap_partitions good = {2, 128}, bad[] = {{1, 0}, {3, 128}};
+
+    heap_start(&heap, &scheme_buddy, region, sizeof region);
+    EXPECT(heap_partition(&heap, &good, 1), SYSERR);
+    heap_start(&heap, &scheme_fixed, region, sizeof region);
+    EXPECT(heap_partition(&heap, &good, 1), OK);
+    EXPECT(heap_partition(&heap, &bad[0], 1), SYSERR);
+    EXPECT(heap_partition(&heap, &bad[1], 1), SYSERR);
+    EXPECT(heap_partition(&heap, &good, HEAP_FIXED_GROUPS + 1), SYSERR);
+    EXPECT(heap_allocate(&heap, 8), &region[0]);
+    EXPECT(heap_allocate(&heap, 8), &region[16]);
+}
+
+CASE(a_block_grows_over_a_neighbour_that_was_in_the_cache)
+{
+    static uint64 region[32];
+    static struct heap heap;
+    static struct heap_cache cache;
+
+    heap_start(&heap, &scheme_first_fit, region, sizeof region);
+    heap_add_cache(&heap, &cache);
+
+    char *block = heap_allocate(&heap, 128);
+
+    heap_free(&heap, heap_allocate(&heap, 128), 128);
+    EXPECT(heap_reallocate(&heap, block, 128, 256), block);
+    EXPECT(heap.live, 256);
+    EXPECT(heap_check(&heap), NULL);
+}
+
 /* The kernel and a heap get the same requests, in regions of the same size. */
 static void follow_the_kernel(const struct heap_scheme *scheme, bool8 stacks)
 {

@@ -9,7 +9,20 @@ CASE(both_take_nothing_until_first_use)
     EXPECT(strcmp(kfork_refusal(), "no such program"), 0);
     EXPECT(kfork(NULL), SYSERR);
     EXPECT(kfork("probe", 3), SYSERR);
+    EXPECT(kforkn(CREATE_MAXARGS + 1, "probe"), SYSERR);
+    EXPECT_TRUE(strstr(kfork_refusal(), "too many arguments") != NULL);
+    EXPECT(kfork_status(NPROC), STATUS_KILLED);
     EXPECT(memlist.mlength, before);
+
+    /* First the area does not fit, and then it does but the table of slots does not. */
+    for (uint32 left = USER_RAM; left <= USER_RAM + 2 * PAGE_SIZE; left += PAGE_SIZE) {
+        char *nearly_all = getmem(before - left);
+
+        EXPECT(kfork("probe"), SYSERR);
+        EXPECT_TRUE(strstr(kfork_refusal(), "no room for the user area") != NULL);
+        freemem(nearly_all, before - left);
+        EXPECT(memlist.mlength, before);
+    }
     begin();
     EXPECT(before - memlist.mlength, USER_RAM + vm_counts.slots * sizeof(uint16));
 }
