@@ -62,7 +62,7 @@ static bool8 follows_call(uintptr address)
 }
 
 /* A function that no call led to, such as userret, saves whatever was left in lr. */
-VEXIN_INLINE bool8 has_stale_return(const struct call_record *record)
+static bool8 has_stale_return(const struct call_record *record)
 {
     return record->caller_fp == 0 && follows_call(record->return_address);
 }
@@ -140,11 +140,10 @@ uintptr unwind_program_call(void)
 {
     const struct call_record *record = record_at((uintptr)__builtin_frame_address(0));
 
-    while (!image_is_program_code(record->return_address) &&
-           record->return_address != (uintptr)irq_return &&
-           record->caller_fp > (uintptr)record)
-        record = record_at(record->caller_fp);
-    if (has_stale_return(record))
-        return record->own_pc;
-    return record->return_address - (follows_call(record->return_address) ? 4 : 0);
+    for (; record->caller_fp > (uintptr)record; record = record_at(record->caller_fp)) {
+        if (image_is_program_code(record->return_address) ||
+            record->return_address == (uintptr)irq_return)
+            return record->return_address - sizeof(uint32);
+    }
+    return record->own_pc; /* the outermost function: no call led to it */
 }
