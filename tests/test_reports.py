@@ -41,6 +41,7 @@ CHECKED_ONLY = {
     "overflow_by_a_large_array": (OVERFLOW % 1024, "large_array"),
     "overflow_by_a_variable_array": (OVERFLOW % 1024, "huge_array"),
     "overflow_with_interrupts_disabled": (OVERFLOW % 1024, "recurse_disabled"),
+    "overrun_into_its_own_guard": ("a stack's guard page", "take_base_for_lowest"),
     "syserr_indexed": (SYSERR, "index_failed_getmem"),
     "buffer_overrun": ("stack protector", "overrun"),
     "buffer_overrun_out_of_the_stack": ("buffer overrun", "long_overrun"),

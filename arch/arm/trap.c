@@ -21,6 +21,7 @@ static void decode_data_abort(struct trap *trap, const struct trap_registers *sa
     trap->kind = is_store(instruction) ? TRAP_WRITE : TRAP_READ;
     trap->address = abort_address();
     trap->pointer = base_register < 13 ? saved->r[base_register] : trap->address;
+    trap->by_frame = base_register >= FRAME_POINTER; /* or ip, which probes, or sp */
     trap->unaligned = abort_cause() == ABORT_ALIGNMENT;
 }
 

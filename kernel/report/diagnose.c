@@ -29,9 +29,12 @@ static bool8 is_overflow(const struct trap *trap, const struct procent *self)
     uintptr limit = guard != 0 ? guard + PAGE_SIZE
                                : (uintptr)stack_lowest(self->prstkbase, self->prstklen);
 
-    /* sp may still be above the guard: the instruction that would lower it failed. */
+    /*
+     * sp may still be above the guard: the instruction that would lower it failed. But
+     * if an ordinary pointer got there first, it has merely run off some other block.
+     */
     if (guard != 0 && trap->address - guard < PAGE_SIZE && trap->kind <= TRAP_WRITE)
-        return TRUE;
+        return trap->by_frame || trap->sp < limit;
     return trap->sp < limit && (trap->sp - trap->address < PAGE_SIZE || guard == 0);
 }
 

@@ -118,6 +118,23 @@ CASE(global_overrun)
     suffer(overrun_global, STACK);
 }
 
+static char *stack_below;
+
+static void take_base_for_lowest(void)
+{
+    memset(stack_below, 0, 8192);
+    SURVIVED();
+}
+
+CASE(overrun_into_its_own_guard)
+{
+    pid32 victim = create(take_base_for_lowest, STACK, HIGH, "victim", 0);
+
+    stack_below = getstk(8192);
+    suffer_after(victim);
+    freestk(stack_below, 8192);
+}
+
 static void call_data(void)
 {
     static const uint32 store_to_r0[] = {0xE5800000};

@@ -18,6 +18,7 @@ struct trap {
     enum trap_kind kind;
     uintptr address;
     uintptr pointer; /* the register that the instruction took address from */
+    bool8 by_frame;  /* that register is one through which a frame is built */
     bool8 unaligned;
     bool8 interrupts_enabled;
     uintptr sp;
