@@ -170,6 +170,10 @@ TEST(cpsr, 8, "word 0 starts the process in supervisor mode, with interrupts ena
         "word 0 of the frame is 0x%08X; the I bit is set, so this process can never be "
         "preempted. It should be 0x00000053, PSR_INTERRUPTS_ON.",
         cpsr);
+    CHECK(cpsr & PSR_FIQ_MASKED,
+          "word 0 of the frame is 0x%08X; the F bit is clear, and the kernel has no "
+          "handler for FIQ. It should be 0x00000053, PSR_INTERRUPTS_ON.",
+          cpsr);
 }
 
 TEST(addresses, 8, "word 14 is the function, word 1 is INITRET, and r4 to r11 are 0",
@@ -179,8 +183,7 @@ TEST(addresses, 8, "word 14 is the function, word 1 is INITRET, and r4 to r11 ar
 
     CHECK(frame[14] == (uintptr)recorder,
           "word 14 of the frame is 0x%08X, but should be the function, %p. ctxsw loads "
-          "it "
-          "into pc, so that is where the process begins.",
+          "it into pc, so that is where the process begins.",
           frame[14], recorder);
     CHECK(
         frame[1] == (uintptr)INITRET,
@@ -204,16 +207,14 @@ TEST(register_arguments, 8, "the first four arguments are in words 2 to 5",
         for (int32 i = 0; i < nargs; i++)
             CHECK(r[i] == given[i],
                   "word %d of the frame, r%d, is 0x%08X, but should be argument %d of "
-                  "%d, "
-                  "0x%08X. Take the arguments with va_arg, in order.",
+                  "%d, 0x%08X. Take the arguments with va_arg, in order.",
                   2 + i, i, r[i], i + 1, nargs, given[i]);
         for (int32 i = nargs; i < 4; i++)
-            CHECK(
-                r[i] == 0,
-                "With %d arguments, word %d of the frame, r%d, is 0x%08X, but should "
-                "be "
-                "0. Take no more than nargs arguments, and clear the other registers.",
-                nargs, 2 + i, i, r[i]);
+            CHECK(r[i] == 0,
+                  "With %d arguments, word %d of the frame, r%d, is 0x%08X, but should "
+                  "be 0. Take no more than nargs arguments, and clear the other "
+                  "registers.",
+                  nargs, 2 + i, i, r[i]);
     }
 }
 
@@ -227,8 +228,7 @@ TEST(stack_arguments, 8, "the fifth and later arguments follow word 14, in order
             CHECK(frame[11 + i] == given[i],
                   "word %u of the frame is 0x%08X, but should be argument %u of %u, "
                   "0x%08X. The fifth argument has the lowest address, just above word "
-                  "14, "
-                  "and any padding goes above the last.",
+                  "14, and any padding goes above the last.",
                   11 + i, frame[11 + i], i + 1, nargs, given[i]);
     }
 }

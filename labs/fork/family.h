@@ -25,8 +25,7 @@ static inline void expect_child(pid32 result)
 {
     CHECK(result != SYSERR,
           "fork returned SYSERR, but should return the child's pid. In proc/fork.c, "
-          "begin "
-          "by making a process with the caller's stack size, priority and name.");
+          "begin by making a process with the caller's stack size, priority and name.");
     CHECK(result > NULLPROC && result < NPROC && result != getpid(),
           "fork returned %d to the parent, but should return the child's pid.", result);
 }

@@ -33,8 +33,7 @@ static process fork_without_switching(void)
     CHECK(new->prprio == HIGH &&new->prparent ==
               parent &&strcmp(new->prname, self->prname) == 0,
           "The child should have its parent's priority and name, and the caller of "
-          "fork as "
-          "its parent. It has priority %d, name \"%.*s\" and parent %d.",
+          "fork as its parent. It has priority %d, name \"%.*s\" and parent %d.",
           new->prprio, PNMLEN, new->prname, new->prparent);
     CHECK(
         new->prstkbase != self->prstkbase &&new->prstklen >= self->prstksize,
@@ -96,8 +95,8 @@ static process change_locals(void)
     FORK_AND_PARK();
     CHECK(is_on_own_stack(words),
           "The child's local variables are at %p, which is not on its own stack. It "
-          "finds "
-          "them through r11, so move r11 in its frame as far as the stack has moved.",
+          "finds them through r11, so move r11 in its frame as far as the stack has "
+          "moved.",
           words);
     for (uint32 i = 0; i < 200; i++) {
         CHECK(
@@ -125,8 +124,8 @@ static void expect_sp_at_home(int32 level)
 
     CHECK(is_on_own_stack(&here),
           "After the child returned from %d calls, its sp is near %p, which is not on "
-          "its "
-          "own stack. A function restores sp from its call record: move caller_sp too.",
+          "its own stack. A function restores sp from its call record: move caller_sp "
+          "too.",
           level, &here);
 }
 
@@ -142,15 +141,12 @@ static void descend(int32 level)
         FORK_AND_PARK();
     CHECK(is_on_own_stack(&mine),
           "After the child returned from %d calls, its local variables are at %p, "
-          "which is "
-          "not on its own stack. Follow caller_fp through every call record, not only "
-          "the "
-          "first, and move each one.",
+          "which is not on its own stack. Follow caller_fp through every call record, "
+          "not only the first, and move each one.",
           level, &mine);
     CHECK(mine == level * 1000,
           "%d calls out from the fork, a local variable of the %s has changed. Repair "
-          "the "
-          "copy, and leave the parent's stack alone.",
+          "the copy, and leave the parent's stack alone.",
           level, IN_CHILD ? "child" : "parent");
     expect_sp_at_home(level);
 }
@@ -205,9 +201,8 @@ static process hold_a_lookalike(void)
     FORK_AND_PARK();
     CHECK(number == original,
           "An integer held 0x%08X before the fork, and holds 0x%08X in the child. It "
-          "only "
-          "looked like an address on the stack. Move the words of the chain, and no "
-          "others.",
+          "only looked like an address on the stack. Move the words of the chain, and "
+          "no others.",
           original, number);
     child_finished = TRUE;
     return suspend(getpid());
@@ -236,13 +231,11 @@ TEST(child_ends, 9, "a child that returns ends like any process, and loses no me
     expect_child_finished();
     CHECK(prcount == 3 && proctab[parent].prhasmsg,
           "The child returned from its function, so it should be gone, and its parent "
-          "told. "
-          "INITRET is in the outermost call record: is that copied too?");
+          "told. INITRET is in the outermost call record: is that copied too?");
     kill(parent);
     CHECK(memlist.mlength == free_before,
           "Both processes are gone, but %d bytes did not come back. The child's "
-          "prstkbase "
-          "and prstklen must describe all that was taken for it.",
+          "prstkbase and prstklen must describe all that was taken for it.",
           free_before - memlist.mlength);
     lab_check_kernel("a child of fork ended");
 }

@@ -46,7 +46,6 @@ TEST(storm, 10, "the tables stay right while many processes kill and are killed"
     check_tables("killing processes in many states");
     CHECK(prcount == 2 && memlist.mlength == free_before,
           "Every process was killed, but prcount is %d, not 2, or some of their stacks "
-          "are "
-          "still taken: %d bytes are missing.",
+          "are still taken: %d bytes are missing.",
           prcount, free_before - memlist.mlength);
 }

@@ -24,8 +24,7 @@ TEST(stack, 8, "the victim's stack goes back to the free list",
     must_kill(pid);
     CHECK(memlist.mlength == free_before,
           "%u bytes were free before the process was created, and %u after it was "
-          "killed. "
-          "Give its stack to freestk, with its prstkbase and its prstklen.",
+          "killed. Give its stack to freestk, with its prstkbase and its prstklen.",
           free_before, memlist.mlength);
     check_tables("killing a suspended process");
 }
@@ -65,12 +64,11 @@ TEST(waiting, 10, "a waiter leaves its semaphore's queue, and the count shows it
           "semaphore's scount directly.");
     expect_off(victim, semtab[sem].squeue, "its semaphore's queue",
                "The next signal would ready a free slot. Take it off with getitem.");
-    CHECK(
-        semcount(sem) == -2,
-        "Two processes still wait, but the semaphore's count is %d. A count of -n "
-        "means "
-        "n waiters, so when one dies its count must go back up: semtab[prsem].scount.",
-        semcount(sem));
+    CHECK(semcount(sem) == -2,
+          "Two processes still wait, but the semaphore's count is %d. A count of -n "
+          "means n waiters, so when one dies its count must go back up: "
+          "semtab[prsem].scount.",
+          semcount(sem));
     check_tables("killing a waiting process");
 
     signal(sem);
@@ -98,13 +96,11 @@ static void kill_among_sleepers(void *function, const char *advice)
 
     int32 slept = went_on[other] != 0 ? (int32)(went_on[other] - 1 - began) : -1;
 
-    CHECK(
-        slept >= later && slept <= later + 5,
-        "A process asked to sleep for %d ms, and woke after %d, because one in front "
-        "of "
-        "it was killed. Each key on the sleep queue counts from the one before, so the "
-        "victim's time must pass to the next sleeper. unsleep does that.",
-        later, slept);
+    CHECK(slept >= later && slept <= later + 5,
+          "A process asked to sleep for %d ms, and woke after %d, because one in front "
+          "of it was killed. Each key on the sleep queue counts from the one before, "
+          "so the victim's time must pass to the next sleeper. unsleep does that.",
+          later, slept);
 }
 
 TEST(sleeping, 10, "a sleeper leaves the sleep queue, and the others wake on time",
@@ -150,8 +146,7 @@ TEST(itself, 8, "a process can kill itself, or return, and never runs again",
     expect_gone(lab_spawn(just_return, HIGH, 0, 0), 3);
     CHECK(memlist.mlength == free_before,
           "A process killed itself, and its stack was not freed. resched never returns "
-          "to "
-          "a dead process, so do everything else first.");
+          "to a dead process, so do everything else first.");
     check_tables("a process killed itself");
 }
 
@@ -172,8 +167,7 @@ TEST(parent, 6, "the victim's pid is sent to its parent",
     heard = recvclr();
     CHECK(heard == (umsg32)child,
           "The parent of process %d should get that number as a message, but recvclr "
-          "gave "
-          "%d. Send the victim's pid to its prparent.",
+          "gave %d. Send the victim's pid to its prparent.",
           child, heard);
 
     lab_spawn(have_child, LOW, (int32)&child, (int32)&heard);
@@ -197,9 +191,8 @@ static process watch_child(pid32 *child, void *function)
     CHECK(proctab[*child].prstate == PR_FREE && prcount == count &&
               memlist.mlength == free_before,
           "The parent woke while its child was only half dead, and could have killed "
-          "it a "
-          "second time. send reschedules: hold that off with resched_cntl(DEFER_START) "
-          "until the slot is free and the stack is back.");
+          "it a second time. send reschedules: hold that off with "
+          "resched_cntl(DEFER_START) until the slot is free and the stack is back.");
     return stay();
 }
 
@@ -262,8 +255,7 @@ TEST(descriptors, 3, "the victim's descriptors 0 to 2 are closed",
     must_kill(pid);
     CHECK(closes[NULLDEV] == 2 && closes[CONSOLE] == 1,
           "The victim had NULLDEV open twice and CONSOLE once, but they were closed %d "
-          "and "
-          "%d times. release_resources(pid) closes its descriptors: call it once.",
+          "and %d times. release_resources(pid) closes its descriptors: call it once.",
           closes[NULLDEV], closes[CONSOLE]);
 }
 

@@ -68,8 +68,7 @@ static inline void expect_gone(pid32 pid, int32 count_before)
 {
     CHECK(proctab[pid].prstate == PR_FREE,
           "After kill(%d) its prstate is %d, but should be PR_FREE, so that create can "
-          "use "
-          "the slot again.",
+          "use the slot again.",
           pid, proctab[pid].prstate);
     CHECK(prcount == count_before - 1,
           "prcount was %d before kill(%d), and is now %d. It should fall by one.",

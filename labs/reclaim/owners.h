@@ -86,8 +86,7 @@ static inline void expect_kept(const struct block *block, const char *whose)
     CHECK(block->start[0] == (char)pattern_of(block) &&
               block->start[block->size - 1] == (char)pattern_of(block),
           "A block of %u bytes at %p is in use, and was written on. Keep your records "
-          "out "
-          "of the bytes that the caller was given.",
+          "out of the bytes that the caller was given.",
           block->size, block->start);
 }
 
@@ -103,8 +102,7 @@ static inline void expect_all_back(uint32 free_before)
     lab_check_kernel("the owners of some blocks died");
     CHECK(memlist.mlength == free_before,
           "%u bytes were free at first, and %u are now, though every block should be "
-          "back. "
-          "Free each block's whole size, and your record of it too.",
+          "back. Free each block's whole size, and your record of it too.",
           free_before, memlist.mlength);
 }
 

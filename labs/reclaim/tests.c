@@ -138,8 +138,7 @@ static process take_many(void)
     for (int32 i = 0; i < MANY; i++)
         CHECK(getmem(16) != FAILED,
               "getmem failed at block %d of one process, with plenty of memory free. "
-              "There "
-              "must be no fixed limit on the number of blocks.",
+              "There must be no fixed limit on the number of blocks.",
               i + 1);
     return OK;
 }
@@ -151,8 +150,7 @@ TEST(many, 10, "a process may own any number of blocks", LIST_ADVICE)
     lab_spawn(take_many, HIGH, 0, 0);
     CHECK(memlist.mlength == free_before,
           "A process took %d blocks and died, and %d bytes did not come back. There "
-          "must be "
-          "no fixed limit on the number of blocks that are recorded.",
+          "must be no fixed limit on the number of blocks that are recorded.",
           MANY, free_before - memlist.mlength);
 }
 
