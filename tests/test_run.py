@@ -140,6 +140,25 @@ def test_piped_input_loses_no_byte(tmp_path, size):
     assert run_source(tmp_path, COPY, stdin=lines).stdout == lines + DONE
 
 
+def test_line_input_and_the_small_library_calls(tmp_path):
+    source = r"""#include <xinu.h>
+    #include <ctype.h>
+    #include <stdlib.h>
+    void main(void) {
+        char line[8] = "zzzzzzz";
+        control(CONSOLE, TC_NOECHO, 0, 0);
+        bzero(line, 7);
+        printf("%d %s|", read(stdin, line, 7), line);
+        while (fgets(line, sizeof line, stdin) != NULL) {
+            line[0] = toupper(line[0]);
+            fputs(line, stdout);
+            printf("%ld|", atol(line));
+        }
+    }"""
+    done = run_source(tmp_path, source, stdin="ab\n-12\r\nlonger line\nend")
+    assert done.stdout == "3 ab\n|-12\n-12|Longer 0|Line\n0|End0|" + DONE
+
+
 def test_raw_mode_passes_every_byte_value(tmp_path):
     source = """#include <xinu.h>
     void main(void) {

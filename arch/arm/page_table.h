@@ -10,8 +10,6 @@
 /* Who may do what. */
 #define ACCESS_KERNEL_READ  0 /* given CONTROL_SYSTEM */
 #define ACCESS_KERNEL_WRITE 1
-#define ACCESS_USER_READ    2
-#define ACCESS_USER_WRITE   3
 
 #define DIRECTORY_TABLE(table)           ((uintptr)(table) | 0x11)
 #define DIRECTORY_SECTION(start, access) ((start) | (access) << 10 | 0x12)

@@ -3,7 +3,6 @@
 
 #define PSR_MODE       0x1F
 #define PSR_USER       0x10
-#define PSR_FIQ        0x11
 #define PSR_IRQ        0x12
 #define PSR_SUPERVISOR 0x13
 #define PSR_THUMB      0x20
