@@ -31,6 +31,7 @@ void kernel_start(void)
     interrupts_start();
     for (did32 device = 0; device < NDEVS; device++)
         init(device);
+    report_to_host("booted"); /* its time limit counts from here */
     seed_start();
     clock_start();
 

@@ -115,7 +115,9 @@ class Terminal:
         self.keyboard, self.device = pty.openpty()
         self.first_mode = termios.tcgetattr(self.device)
         take_terminal = (
-            "import fcntl, os, sys, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0);"
+            "import fcntl, os, signal, sys, termios;"
+            "fcntl.ioctl(0, termios.TIOCSCTTY, 0);"
+            "signal.signal(signal.SIGINT, signal.SIG_DFL);"  # `  # a background job ignores it` would ignore it
             "os.execvp(sys.argv[1], sys.argv[1:])"
         )
         self.process = subprocess.Popen(

@@ -20,6 +20,7 @@ from .symbols import Symbols
 _FOR_HOST = b"\x01"  # opens a line from report_to_host
 _CTRL_C = b"\x03"
 _QUIT_KEYS = (b"\x01x", b"\x1c")  # Ctrl-A x as in QEMU, and Ctrl-\
+_SECONDS_TO_BOOT = 10.0  # a slow start of QEMU is not held against the program
 _SECONDS_TO_REPORT = 10.0
 
 
@@ -82,8 +83,7 @@ class Session:
         with self._input.raw(), boot(self._board) as machine, self._cleanup:
             machine.console.setblocking(False)
             machine.reports.setblocking(False)
-            if self._timeout is not None:
-                self._deadline = time.monotonic() + self._timeout
+            self._start_time_limit(_SECONDS_TO_BOOT)
             while self._verdict is None:
                 self._step(machine)
             self._show_console(machine)
@@ -93,6 +93,11 @@ class Session:
 
     def _finish(self, machine: Machine) -> None:
         """A subclass's last chance to talk to QEMU, which is about to be killed."""
+
+    def _start_time_limit(self, extra: float = 0) -> None:
+        if self._timeout is not None:
+            deadline = time.monotonic() + self._timeout + extra
+            self._deadline = min(deadline, self._deadline or deadline)
 
     def _step(self, machine: Machine) -> None:
         readers = [machine.console.fileno(), machine.reports.fileno()]
@@ -160,7 +165,9 @@ class Session:
             )
 
     def _take_message(self, message: str) -> None:
-        if message == "read":
+        if message == "booted":
+            self._start_time_limit()
+        elif message == "read":
             self._board_reads = True
         elif message in ("ctrl-c", "no ctrl-c"):
             self._board_takes_ctrl_c = message == "ctrl-c"
