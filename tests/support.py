@@ -117,7 +117,7 @@ class Terminal:
         take_terminal = (
             "import fcntl, os, signal, sys, termios;"
             "fcntl.ioctl(0, termios.TIOCSCTTY, 0);"
-            "signal.signal(signal.SIGINT, signal.SIG_DFL);"  # `  # a background job ignores it` would ignore it
+            "signal.signal(signal.SIGINT, signal.SIG_DFL);"  # `&` would ignore it
             "os.execvp(sys.argv[1], sys.argv[1:])"
         )
         self.process = subprocess.Popen(
