@@ -12,7 +12,7 @@
 /* Ctrl-C sends a message to the process in argument 1. With NULLPROC it cancels the
  * line. */
 #define TC_BREAKTO 32
-/* Returns whether Ctrl-C was typed since the last TC_BREAKTO. */
+/* Returns whether Ctrl-C was typed since the last TC_BREAKTO, or was unread then. */
 #define TC_BROKEN 33
 /* Ctrl-C ends the run, as it does before the first TC_BREAKTO. */
 #define TC_NOBREAK 34

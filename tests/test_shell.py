@@ -150,6 +150,12 @@ def test_ctrl_c_ends_the_run_again_once_the_shell_has_been_left(tmp_path):
         assert terminal.status() == 130
 
 
+def test_ctrl_c_right_behind_enter_still_ends_the_command(terminal):
+    for _ in range(10):
+        terminal.type("sleep 2000\r\x03")
+        assert terminal.expect(PROMPT) == "sleep 2000\n^C\n"
+
+
 def test_ctrl_c_ends_the_foreground_command_and_no_other(terminal):
     terminal.type("sleep 1000 &\r")
     terminal.expect(PROMPT)

@@ -6,13 +6,30 @@
 
 static struct tty *const tty = &tty_console;
 
+/*
+ * A Ctrl-C typed just behind Enter can arrive before the shell has asked to hear of it.
+ * Takes it from the type-ahead, with all that it cancels, and says if there was one.
+ */
+static bool8 take_early_break(void)
+{
+    struct ring rest = tty->arrived;
+
+    while (!tty->piped && tty->mode != TC_MODER && rest.count > 0) {
+        if (ring_take(&rest) == CONTROL_KEY('C')) {
+            tty->arrived = rest;
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
 static status send_breaks_to(pid32 pid)
 {
     if (isbadpid(pid))
         return SYSERR;
     report_to_host("ctrl-c"); /* until now, the host took it to mean: end the run */
     tty->break_to = pid;
-    tty->broken = FALSE;
+    tty->broken = pid != NULLPROC && take_early_break();
     return OK;
 }
 
