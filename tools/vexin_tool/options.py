@@ -3,8 +3,9 @@
 import argparse
 import contextlib
 import math
+import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from . import text
@@ -27,6 +28,23 @@ def seconds(word: str) -> float:
         if 0 < float(word) < math.inf:
             return float(word)
     raise argparse.ArgumentTypeError(f"{word}: give a number of seconds above 0")
+
+
+def whole_number(lowest: int, highest: int) -> Callable[[str], int]:
+    def parse(word: str) -> int:
+        if word.isascii() and word.isdigit() and lowest <= int(word) <= highest:
+            return int(word)
+        raise argparse.ArgumentTypeError(
+            f"{word}: give a whole number from {lowest} to {highest}"
+        )
+
+    return parse
+
+
+def count(word: str) -> int:
+    if re.fullmatch(r"[0-9]{1,9}", word) and int(word) > 0:
+        return int(word)
+    raise argparse.ArgumentTypeError(f"{word}: give a whole number above 0")
 
 
 def add_build_arguments(parser: argparse.ArgumentParser) -> None:

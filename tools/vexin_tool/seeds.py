@@ -2,17 +2,12 @@
 
 import argparse
 import dataclasses
-import re
 
+from . import options
 from .board import COUNTED, Board
 
 LAST = 0xFFFFFFFF
-
-
-def number(word: str) -> int:
-    if re.fullmatch(r"[0-9]{1,10}", word) and int(word) <= LAST:
-        return int(word)
-    raise argparse.ArgumentTypeError(f"{word}: give a whole number from 0 to {LAST}")
+number = options.whole_number(0, LAST)
 
 
 def add_argument(parser: argparse.ArgumentParser) -> None:

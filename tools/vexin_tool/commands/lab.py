@@ -18,7 +18,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .. import paths, toolchain
+from .. import options, paths, toolchain
 from ..errors import COMPLETED, FAULT, UserError
 from ..lab import check, debugging, definition, handout, outputs, submission
 from ..lab.classrun import ClassRun
@@ -29,21 +29,10 @@ from ..lab.marks import Rejected, Result, Status, plain
 _HINTS_AT_A_TIME = 3  # more would push the first, which matters most, off the screen
 
 
-def _whole_number(lowest: int, highest: int) -> Callable[[str], int]:
-    def parse(word: str) -> int:
-        if word.isascii() and word.isdigit() and lowest <= int(word) <= highest:
-            return int(word)
-        raise argparse.ArgumentTypeError(
-            f"{word}: give a whole number from {lowest} to {highest}"
-        )
-
-    return parse
-
-
 def _add_seed_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed",
-        type=_whole_number(0, 2**32 - 1),
+        type=options.whole_number(0, 2**32 - 1),
         metavar="N",
         help="where the tests' values come from (default: the lab's own seed)",
     )
@@ -53,7 +42,7 @@ def _add_grading_arguments(parser: argparse.ArgumentParser) -> None:
     _add_seed_argument(parser)
     parser.add_argument(
         "--jobs",
-        type=_whole_number(1, 256),
+        type=options.whole_number(1, 256),
         default=toolchain.processors(),
         metavar="N",
         help="boards to run at once (default: one for each core)",

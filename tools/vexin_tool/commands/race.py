@@ -30,7 +30,6 @@ from ..board import Board, Machine
 from ..errors import COMPLETED, FAULT, INTERRUPTED, STUCK, TIME_LIMIT, UserError
 from ..keyboard import Input
 from ..session import Listener, Session
-from .run import whole_number
 
 DEFAULT_RUNS = 100
 DEFAULT_TIMEOUT = 10.0
@@ -47,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     launch.add_arguments(parser)
     parser.add_argument(
         "--runs",
-        type=whole_number,
+        type=options.count,
         default=DEFAULT_RUNS,
         metavar="N",
         help=f"how many seeds to try (default {DEFAULT_RUNS})",
@@ -72,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--jobs",
-        type=whole_number,
+        type=options.count,
         default=toolchain.processors(),
         metavar="N",
         help="runs at a time (default: one for each processor)",

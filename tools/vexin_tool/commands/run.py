@@ -14,7 +14,6 @@ exit status:
 import argparse
 import contextlib
 import dataclasses
-import re
 import sys
 from pathlib import Path
 
@@ -26,12 +25,6 @@ from ..session import Session, standard_listener
 
 DEFAULT_TIMEOUT = 60.0
 TRACE_LIMIT = 250_000
-
-
-def whole_number(word: str) -> int:
-    if re.fullmatch(r"[0-9]{1,9}", word) and int(word) > 0:
-        return int(word)
-    raise argparse.ArgumentTypeError(f"{word}: give a whole number above 0")
 
 
 def add_clock_argument(parser: argparse.ArgumentParser, default: str) -> None:
@@ -68,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--trace-limit",
-        type=whole_number,
+        type=options.count,
         default=TRACE_LIMIT,
         metavar="N",
         help=f"events to keep (default {TRACE_LIMIT})",
