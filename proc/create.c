@@ -79,13 +79,17 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
     intmask mask = disable();
     pid32 pid = find_free_slot();
 
-    if (pid != SYSERR) /* this first, so that a wild name faults with nothing taken */
-        set_name(&proctab[pid], name);
-    if (pid == SYSERR || give_stack(&proctab[pid], ssize) == SYSERR) {
+    if (pid == SYSERR) {
         restore(mask);
         return SYSERR;
     }
     struct procent *new = &proctab[pid];
+
+    set_name(new, name); /* first, so that a wild name faults with nothing taken */
+    if (give_stack(new, ssize) == SYSERR) {
+        restore(mask);
+        return SYSERR;
+    }
     va_list arguments;
 
     va_start(arguments, nargs);
