@@ -54,5 +54,5 @@ struct mistake {
 /* Reports the mistake, with a backtrace, and ends the running process or the system. */
 _Noreturn void fault_raise(struct mistake mistake);
 
-/* Reports a mistake of a process that has no backtrace to show. */
+/* Only reports, and leaves the process alive. A NULL place means no backtrace. */
 void fault_report(pid32 pid, struct mistake mistake, const struct unwinder *place);
