@@ -19,7 +19,7 @@ all: build/xinu.elf ## build build/xinu.elf, which boots in plain QEMU
 
 # Folders are listed too, so that deleting a file counts as a change.
 SOURCES := $(shell find lib arch mm proc kernel config include apps $(wildcard user) \
-	! -name '.*' ! -name '*[ \#~:%]*') $(wildcard tools/vexin_tool/*.py)
+	! -name '.*' ! -name '*[ \#~:%]*') $(wildcard tools/vexin_tool/build/*.py)
 
 # build/options records how the image was built. Other options make it out of date.
 ifneq ($(APP)$(strip $(BUILD)),$(shell cat build/options 2>/dev/null))
@@ -50,11 +50,11 @@ test-long: ## run the slow tests: sweeps, many seeds, a browser
 
 lint: ## check formatting, warnings, types and the order of the levels
 	@$(SETUP) run lint
-	@python3 tests/lint.py $(ARGS)
+	@python3 tools/lint.py $(ARGS)
 
 bench: ## measure the kernel in guest instructions, and the tools in seconds
 	@$(SETUP) run test bench
-	@python3 tests/bench/bench.py $(ARGS)
+	@python3 tools/bench/bench.py $(ARGS)
 
 compile_commands.json: FORCE ## describe the build to an editor
 	@$(SETUP) run

@@ -15,8 +15,9 @@ import termios
 import time
 from pathlib import Path
 
-from vexin_tool import board, options, program, session
-from vexin_tool.kernel import Configuration, Kernel
+from vexin_tool.build import program
+from vexin_tool.build.kernel import Configuration, Kernel
+from vexin_tool.run import board, options, session
 
 ROOT = Path(__file__).resolve().parents[1]
 VEXIN = [sys.executable, str(ROOT / "tools/vexin")]
@@ -48,17 +49,17 @@ def run_source(folder, source, *words, stdin=b""):
 
 @functools.cache
 def image_of(name, fast=False, settings=()):
-    """tests/board/NAME.c, built once for all the tests that boot it."""
+    """tests/NAME.c, built once for all the tests that boot it."""
     work = Path(tempfile.mkdtemp(prefix="vexin-test-"))
     atexit.register(shutil.rmtree, work, ignore_errors=True)
     kernel = Kernel(Configuration(fast, settings))
-    return program.build_image(kernel, [ROOT / f"tests/board/{name}.c"], work)
+    return program.build_image(kernel, [ROOT / f"tests/{name}.c"], work)
 
 
 def cases_in(name):
-    """The names of a board program's CASEs, in order. See tests/board/cases.h."""
+    """The names of a board program's CASEs, in order. See tests/cases.h."""
     return re.findall(
-        r"(?m)^CASE\((\w+)\)", (ROOT / f"tests/board/{name}.c").read_text()
+        r"(?m)^CASE\((\w+)\)", (ROOT / f"tests/{name}.c").read_text()
     )
 
 

@@ -7,8 +7,8 @@ import signal
 import sys
 from types import FrameType
 
-from . import paths
-from .errors import INTERRUPTED, USAGE, BuildError, UserError
+from .host import paths
+from .host.errors import INTERRUPTED, USAGE, BuildError, UserError
 
 # Each is a module of `commands`, imported only when it is the one asked for.
 COMMANDS = {

@@ -10,9 +10,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from .. import launch, options
-from ..errors import COMPLETED
-from ..kernel import KERNEL_FOLDERS, Kernel, sources_in
+from ..build.kernel import KERNEL_FOLDERS, Kernel, sources_in
+from ..host.errors import COMPLETED
+from ..run import launch, options
 
 # Editors parse with clang, which rejects some of gcc's code-generation flags.
 _GCC_ONLY = re.compile(r"-f(?!freestanding)|-mapcs|-mpoke|--param|-Wstack-usage")

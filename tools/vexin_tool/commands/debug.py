@@ -19,12 +19,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import debugger, launch, options, seeds, text, toolchain
-from ..board import Board
-from ..errors import UserError
-from ..keyboard import Input
-from ..recording import Recorder
-from ..session import standard_listener
+from ..debug import debugger
+from ..debug.recording import Recorder
+from ..host import text, toolchain
+from ..host.errors import UserError
+from ..run import launch, options, seeds
+from ..run.board import Board
+from ..run.keyboard import Input
+from ..run.session import standard_listener
 from .run import add_clock_argument, is_counted
 
 RECORD_TIMEOUT = 10.0

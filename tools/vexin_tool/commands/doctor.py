@@ -7,8 +7,8 @@ import argparse
 import os
 import subprocess
 
-from .. import paths, toolchain
-from ..errors import COMPLETED, USAGE
+from ..host import paths, toolchain
+from ..host.errors import COMPLETED, USAGE
 
 # In the order of the columns of packages.txt.
 _INSTALLERS = {

@@ -19,10 +19,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .. import options, text
-from ..errors import COMPLETED, UserError
 from ..heap import compare, maps, page, replay, schemes, trace, workloads
 from ..heap.schemes import Partitions, Scheme
+from ..host import text
+from ..host.errors import COMPLETED, UserError
+from ..run import options
 
 _LARGEST = maps.short(trace.LARGEST_REGION)
 

@@ -18,13 +18,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .. import options, paths, toolchain
-from ..errors import COMPLETED, FAULT, UserError
+from ..host import paths, toolchain
+from ..host.errors import COMPLETED, FAULT, UserError
 from ..lab import check, debugging, definition, handout, outputs, submission
 from ..lab.classrun import ClassRun
 from ..lab.definition import Lab
 from ..lab.grader import Grader
 from ..lab.marks import Rejected, Result, Status, plain
+from ..run import options
 
 _HINTS_AT_A_TIME = 3  # more would push the first, which matters most, off the screen
 

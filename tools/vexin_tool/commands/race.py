@@ -25,11 +25,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import launch, options, seeds, text, toolchain
-from ..board import Board, Machine
-from ..errors import COMPLETED, FAULT, INTERRUPTED, STUCK, TIME_LIMIT, UserError
-from ..keyboard import Input
-from ..session import Listener, Session
+from ..host import text, toolchain
+from ..host.errors import COMPLETED, FAULT, INTERRUPTED, STUCK, TIME_LIMIT, UserError
+from ..run import launch, options, seeds
+from ..run.board import Board, Machine
+from ..run.keyboard import Input
+from ..run.session import Listener, Session
 
 DEFAULT_RUNS = 100
 DEFAULT_TIMEOUT = 10.0

@@ -17,11 +17,11 @@ import dataclasses
 import sys
 from pathlib import Path
 
-from .. import launch, options, seeds
-from ..board import COUNTED
-from ..errors import UserError
-from ..keyboard import Input
-from ..session import Session, standard_listener
+from ..host.errors import UserError
+from ..run import launch, options, seeds
+from ..run.board import COUNTED
+from ..run.keyboard import Input
+from ..run.session import Session, standard_listener
 
 DEFAULT_TIMEOUT = 60.0
 TRACE_LIMIT = 250_000

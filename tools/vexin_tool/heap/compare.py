@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .. import toolchain
+from ..host import toolchain
 from . import replay
 from .maps import short
 from .replay import Figures, Job, Result

@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import options, program, toolchain
-from ..board import Board
-from ..errors import COMPLETED, UserError
-from ..kernel import Configuration, Kernel
-from ..session import Listener, Session
+from ..build import program
+from ..build.kernel import Configuration, Kernel
+from ..host import toolchain
+from ..host.errors import COMPLETED, UserError
+from ..run import options
+from ..run.board import Board
+from ..run.session import Listener, Session
 from . import schemes
 from .schemes import Partitions, Scheme
 from .trace import Trace

@@ -6,8 +6,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from .. import paths, text
-from ..errors import UserError
+from ..host import paths, text
+from ..host.errors import UserError
 from .trace import LARGEST_REGION, Trace
 
 CACHE = "+cache"

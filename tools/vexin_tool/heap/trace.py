@@ -7,8 +7,8 @@ from array import array
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import text
-from ..errors import UserError
+from ..host import text
+from ..host.errors import UserError
 
 ALLOCATE, FREE, REALLOCATE = range(3)  # enum kind in replay.c
 LETTERS = "afr"

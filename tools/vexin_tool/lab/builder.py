@@ -11,8 +11,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import kernel, options, paths, program, store, text, toolchain
-from ..kernel import Configuration, Kernel
+from ..build import kernel, program, store
+from ..build.kernel import Configuration, Kernel
+from ..host import paths, text, toolchain
+from ..run import options
 from . import trees
 from .definition import HARNESS, HIDDEN_TESTS, VISIBLE_TESTS, Lab
 from .edits import Tree

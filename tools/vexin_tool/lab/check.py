@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import UserError
+from ..host.errors import UserError
 from . import edits, handout, submission, trees
 from .definition import Lab
 from .edits import Tree

@@ -14,7 +14,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from .. import paths, store
+from ..build import store
+from ..host import paths
 from . import submission, trees
 from .grader import Grader
 from .marks import Mark, Rejected, Result, Status, plain

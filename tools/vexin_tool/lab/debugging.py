@@ -3,8 +3,10 @@
 import dataclasses
 from collections.abc import Sequence
 
-from .. import debugger, options, toolchain
-from ..errors import BuildError
+from ..debug import debugger
+from ..host import toolchain
+from ..host.errors import BuildError
+from ..run import options
 from . import builder, runner, trees
 from .grader import Grader
 from .marks import Rejected

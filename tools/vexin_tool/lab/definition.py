@@ -7,8 +7,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from .. import paths, store, text
-from ..errors import UserError
+from ..build import store
+from ..host import paths, text
+from ..host.errors import UserError
 
 VERSION = "1"
 LABS = paths.ROOT / "labs"

@@ -15,8 +15,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .. import text
-from ..errors import UserError
+from ..host import text
+from ..host.errors import UserError
 
 VERSION = "1"
 

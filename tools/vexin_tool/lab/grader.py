@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from .. import options, paths, toolchain
+from ..host import paths, toolchain
+from ..run import options
 from . import runner
 from .builder import Builder, Built
 from .definition import Lab, Test

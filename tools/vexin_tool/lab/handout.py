@@ -6,8 +6,8 @@ import re
 import zipfile
 from pathlib import Path
 
-from .. import paths, text
-from ..errors import UserError
+from ..host import paths, text
+from ..host.errors import UserError
 from . import builder, trees
 from .definition import HARNESS, HIDDEN_TESTS, MANIFEST, TEMPLATE, VERSION, Lab
 from .definition import check_name

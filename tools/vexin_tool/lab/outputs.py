@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from .. import paths, store
-from ..errors import UserError
+from ..build import store
+from ..host import paths
+from ..host.errors import UserError
 from .grader import Grader
 from .marks import Result, Status
 

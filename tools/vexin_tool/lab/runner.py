@@ -19,8 +19,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .. import board
-from ..board import Board, Machine
+from ..run import board
+from ..run.board import Board, Machine
 from .definition import Lab, Test
 from .marks import Rejected, Status
 from .sandbox import Cancelled, Sandbox

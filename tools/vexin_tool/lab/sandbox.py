@@ -13,8 +13,8 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .. import toolchain
-from ..errors import UserError
+from ..host import toolchain
+from ..host.errors import UserError
 
 CPU_SECONDS = 20
 MEMORY_BYTES = 1 << 30

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, cast
 
-from .. import text
+from ..host import text
 from .definition import MANIFEST, Lab
 from .edits import Tree
 from .marks import Rejected, Status

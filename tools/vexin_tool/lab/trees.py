@@ -11,8 +11,9 @@ import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
-from .. import paths, settings, store, text
-from ..errors import UserError
+from ..build import settings, store
+from ..host import paths, text
+from ..host.errors import UserError
 from . import edits
 from .definition import Lab
 from .edits import Tree

@@ -9,8 +9,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..board import Board
-from ..errors import UserError
+from ..host.errors import UserError
+from ..run.board import Board
 from . import chrome, events, model, page
 
 _EVENTS = "trace.bin"  # in the work folder

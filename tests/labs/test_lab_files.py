@@ -1,0 +1,321 @@
+"""What needs no board: reading submissions and labs, and what a handout holds."""
+
+import io
+import os
+import re
+import shutil
+import tarfile
+import zipfile
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from vexin_tool.host.errors import UserError
+from vexin_tool.lab import (
+    check,
+    classrun,
+    definition,
+    edits,
+    handout,
+    submission,
+    trees,
+)
+from vexin_tool.lab.marks import Rejected, Status
+
+CREATE = definition.find("create")
+CLEAN = {path: (ROOT / path).read_bytes() for path in CREATE.files}
+FLAT = {Path(path).name: content for path, content in CLEAN.items()}
+LABS = [lab.name for lab in definition.every_lab()]
+
+
+def as_folder(where, files):
+    trees.write(files, where / "Zoë O'Neil, 2")
+    return where / "Zoë O'Neil, 2"
+
+
+def as_zip(where, files):
+    with zipfile.ZipFile(where / "work.ZIP", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return where / "work.ZIP"
+
+
+def as_tar(where, files, mode="w", name="work.tar", members=()):
+    with tarfile.open(where / name, mode) as archive:
+        for path, content in files.items():
+            member = tarfile.TarInfo(f"./{path}")
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+        for member in members:
+            archive.addfile(member)
+    return where / name
+
+
+def as_tar_gz(where, files):
+    return as_tar(where, files, "w:gz", "work.tar.gz")
+
+
+def as_upload(where, files):
+    (where / "upload").mkdir()
+    return as_zip(where / "upload", files).parent
+
+
+def link(name, target, kind=tarfile.SYMTYPE):
+    member = tarfile.TarInfo(name)
+    member.type, member.linkname = kind, target
+    return member
+
+
+def under(prefix, files):
+    return {prefix + name: content for name, content in files.items()}
+
+
+def recoded(change):
+    return {name: change(content.decode()) for name, content in CLEAN.items()}
+
+
+LITTER = {
+    "__MACOSX/lab/proc/create.c": b"\0\5\x16\7",
+    "lab/proc/._create.c": b"\0\5\x16\7",
+    "lab/.git/refs/create.c": b"no",
+    "lab/proc/create.c~": b"old",
+    "lab/proc/#create.c#": b"old",
+    "lab/proc/create.c.orig": b"old",
+    "lab/build/create.c": b"stale",
+    "lab/build/create.o": b"\x7fELF",
+    "lab/build/cache/trees/1/proc/create.c": b"stale",
+}
+FORMS = {
+    "own paths": CLEAN,
+    "flat": FLAT,
+    "one wrapper": under("my lab/", CLEAN),
+    "two wrappers": under("é, ü/lab 2/", CLEAN),
+    "flat in a wrapper": under("lab/", FLAT),
+    "littered": under("lab/", CLEAN) | LITTER,
+    "flat and littered": under("lab/", FLAT) | LITTER,
+    "capitals": {name.title(): content for name, content in FLAT.items()},
+    "identical copies": under("a/", FLAT) | under("b/", FLAT),
+    "an old copy": CLEAN | {"create.c": b"old", "old/proc/create.c": b"old"},
+    "crlf": recoded(lambda text: text.replace("\n", "\r\n").encode()),
+    "byte-order mark": recoded(lambda text: text.encode("utf-8-sig")),
+    "utf-16": recoded(lambda text: text.replace("\n", "\r\n").encode("utf-16")),
+    "utf-16 unmarked": recoded(lambda text: text.encode("utf-16-be")),
+}
+
+
+@pytest.mark.parametrize("pack", [as_folder, as_zip, as_tar, as_tar_gz, as_upload])
+def test_every_form_gives_the_clean_files(tmp_path, pack):
+    for number, (form, files) in enumerate(FORMS.items()):
+        (tmp_path / str(number)).mkdir()
+        taken = submission.take(CREATE, pack(tmp_path / str(number), files))
+        assert (taken.files, taken.missing) == (CLEAN, []), form
+
+
+def test_a_zip_made_on_windows_has_backslashes(tmp_path):
+    files = {name.replace("/", "\\"): content for name, content in CLEAN.items()}
+    assert submission.take(CREATE, as_zip(tmp_path, files)).files == CLEAN
+
+
+def test_an_editors_lock_link_does_no_harm(tmp_path):
+    path = as_tar(tmp_path, CLEAN, members=[link("proc/.#create.c", "me@host.12")])
+    assert submission.take(CREATE, path).files == CLEAN
+
+
+def test_a_copy_that_lost_is_named(tmp_path):
+    taken = submission.take(CREATE, as_zip(tmp_path, CLEAN | {"create.c": b"newer?"}))
+    assert taken.notes == ["proc/create.c was graded, and create.c was not."]
+
+
+def test_one_source_file_is_a_submission_with_the_rest_missing():
+    taken = submission.take(CREATE, ROOT / "proc/create.c")
+    assert list(taken.files) == ["proc/create.c"]
+    assert taken.missing == ["arch/arm/first_frame.c", "proc/userret.c"]
+
+
+def test_a_repository_does_not_hand_in_its_labs_solutions():
+    assert submission.take(definition.find("reclaim"), ROOT).missing == ["mm/reclaim.c"]
+
+
+def assert_rejected(path, status, words):
+    with pytest.raises(Rejected) as why:
+        submission.take(CREATE, path)
+    assert why.value.status == status
+    assert words in str(why.value)
+
+
+@pytest.mark.parametrize(
+    "files, status, words",
+    [
+        (FLAT | {"v2/create.c": b"x"}, Status.AMBIGUOUS, "create.c and v2/create.c"),
+        (under("a/", CLEAN) | {"b/proc/create.c": b"x"}, Status.AMBIGUOUS, "b/proc"),
+        ({"notes.txt": b"x"}, Status.MISSING, "this lab takes proc/create.c"),
+        (CLEAN | {"../up": b"x"}, Status.REFUSED, "escapes"),
+        (CLEAN | {"a/../../up": b"x"}, Status.REFUSED, "escapes"),
+        (
+            {"create.c": b"\x7fELF\1\1\1\0\0\0" + bytes(range(256))},
+            Status.REFUSED,
+            "binary",
+        ),
+        ({"create.c": b" " * (2 << 20)}, Status.REFUSED, "too large"),
+    ],
+)
+@pytest.mark.parametrize("pack", [as_zip, as_tar_gz])
+def test_a_bad_submission_is_told_why(tmp_path, pack, files, status, words):
+    assert_rejected(pack(tmp_path, files), status, words)
+
+
+@pytest.mark.parametrize("pack", [as_zip, as_tar])
+def test_an_archive_inside_another_is_named(tmp_path, pack):
+    path = pack(tmp_path, {"work/mine.zip": b"PK"})
+    assert_rejected(path, Status.MISSING, "Hand in work/mine.zip itself")
+
+
+def test_links_are_never_followed(tmp_path):
+    for member in (
+        link("other", "/etc"),
+        link("a/other", "../.."),
+        link("a/b/other", "../x", tarfile.LNKTYPE),
+    ):
+        assert_rejected(
+            as_tar(tmp_path, CLEAN, members=[member]), Status.REFUSED, "escapes"
+        )
+    inside = as_tar(tmp_path, {"x": b"x"}, members=[link("create.c", "x")])
+    assert_rejected(inside, Status.REFUSED, "is a link")
+
+    member = zipfile.ZipInfo("proc/create.c")
+    member.external_attr = 0o120777 << 16
+    zipped = as_zip(tmp_path, {member: os.fsencode(ROOT / "proc/create.c")})
+    assert_rejected(zipped, Status.REFUSED, "escapes")
+
+    (tmp_path / "folder").mkdir()
+    (tmp_path / "folder/proc").symlink_to(ROOT / "proc")
+    assert_rejected(tmp_path / "folder", Status.MISSING, "missing")
+    (tmp_path / "folder/create.c").symlink_to(ROOT / "proc/create.c")
+    assert_rejected(tmp_path / "folder", Status.REFUSED, "is a link")
+
+
+def test_an_archive_over_200_mb_is_refused_by_what_it_declares(tmp_path):
+    header = tarfile.TarInfo("big")
+    header.size = 201_000_000
+    (tmp_path / "big.tar").write_bytes(header.tobuf() + bytes(10240))
+    assert_rejected(tmp_path / "big.tar", Status.REFUSED, "200 MB")
+
+    with zipfile.ZipFile(tmp_path / "big.zip", "w") as archive:
+        for name in "ab":
+            archive.writestr(name, b"x")
+            archive.getinfo(name).file_size = 101_000_000
+    assert_rejected(tmp_path / "big.zip", Status.REFUSED, "200 MB")
+
+
+@pytest.mark.parametrize("pack", [as_zip, as_tar, as_tar_gz])
+def test_a_damaged_archive_never_raises_anything_else(tmp_path, pack):
+    path = pack(tmp_path, CLEAN)
+    whole = path.read_bytes()
+    refused = 0
+    for at in range(0, len(whole), len(whole) // 60):
+        for damaged in (whole[:at], whole[:at] + b"\xff\0\xff" + whole[at + 3 :]):
+            path.write_bytes(damaged)
+            try:
+                submission.take(CREATE, path)
+            except Rejected:
+                refused += 1
+    assert refused > 10
+
+
+def test_names_are_as_short_as_tells_them_apart():
+    paths = ["x/ann/lab.zip", "x/bob/lab.zip", "x/cy.zip", "x/\x1b[2J\n"]
+    names = classrun.names_for([Path(path) for path in paths])
+    assert names == ["ann/lab.zip", "bob/lab.zip", "cy.zip", "\\x1b[2J\\n"]
+
+
+def edited(tmp_path, edit, content):
+    (tmp_path / "x.edit").write_text(edit)
+    return edits.apply(edits.read(tmp_path / "x.edit"), {"f": content})["f"]
+
+
+def test_an_edit_finds_its_place_whatever_the_spacing(tmp_path):
+    content = b"a\n  b  c\n\nd\ne\n"
+    assert edited(tmp_path, "@ f\n b c\n-d\n+x\n", content) == b"a\n  b  c\n\nx\ne\n"
+    assert edited(tmp_path, "@ f\n+x\n a\n", content) == b"x\n" + content
+
+
+@pytest.mark.parametrize(
+    "edit, words",
+    [
+        (
+            "@ f\n-z\n",
+            "x.edit:1: the lines to change must occur once in f, but occur 0",
+        ),
+        ("@ f\n-a\n", "occur 2 times"),
+        ("@ g\n-a\n", "there is no file g"),
+        ("@ f\nb\n", "x.edit:2: expected"),
+        ("version: 2\n@ f\n-b\n", "version 1 only"),
+    ],
+)
+def test_a_bad_edit_is_explained(tmp_path, edit, words):
+    with pytest.raises(UserError, match=re.escape(words)):
+        edited(tmp_path, edit, b"a\nb\na\n")
+
+
+@pytest.mark.parametrize(
+    "file, old, new, words",
+    [
+        ("lab.ini", "version = 1", "version = 2", "`version = 1` only"),
+        ("lab.ini", "title =", "titel =", "no such key: titel"),
+        ("lab.ini", "proc/census.c", "../census.c", "is no path of a source"),
+        ("lab.ini", "proc/census.c", "proc/other.c", "neither in the kernel nor"),
+        ("lab.ini", "[lab]", "", "no section headers"),
+        ("tests.c", "sleepers, 40", "sleepers, 4.5", "tests.c:6: write TEST("),
+        ("tests.c", "TEST(sleepers", "TEST(null_process", "already in use"),
+    ],
+)
+def test_a_bad_lab_is_explained(tmp_path, file, old, new, words):
+    handout.new_lab(tmp_path / "mine")
+    path = tmp_path / "mine" / file
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(UserError, match=re.escape(words)):
+        trees.start(definition.load(tmp_path / "mine"))
+
+
+@pytest.mark.parametrize("name", LABS)
+def test_a_lab_is_complete_and_its_edits_still_apply(name):
+    lab = definition.find(name)
+    trials = [trial.name for trial in check.trials(lab)]
+    assert lab.points == 100
+    assert sum(trial.startswith("wrong/") for trial in trials) >= 8
+
+
+@pytest.mark.parametrize(
+    "name, secrets",
+    [
+        ("memory", ["take_first_fit", "take_last_fit", "end_before"]),
+        ("create", ["find_free_slot", "give_stack", "frame->lr = (uintptr)on_return"]),
+        ("kill", ["leave_queue", "orphan_children"]),
+        ("waitchild", ["prawaited"]),
+        ("fork", ["repair_chain"]),
+        ("reclaim", ["deed_make"]),
+    ],
+)
+def test_the_solution_stays_at_home_and_the_hidden_test_with_the_grader(name, secrets):
+    lab = definition.find(name)
+    student = b"".join(handout.student_tree(lab).values()).decode("latin-1")
+    with zipfile.ZipFile(io.BytesIO(handout.bundle(lab))) as bundle:
+        grader = b"".join(map(bundle.read, bundle.namelist())).decode("latin-1")
+    solution = b"".join(trees.solution(lab).values()).decode("latin-1")
+    for secret in secrets:
+        assert secret in solution
+        assert secret not in student
+        assert secret not in grader
+    hidden = f"TEST({lab.tests[-1].name},"
+    assert hidden in grader
+    assert hidden not in student
+
+
+def test_a_handout_is_refused_if_some_other_file_quotes_the_solution(tmp_path):
+    handout.new_lab(tmp_path / "mine")
+    shutil.copy(tmp_path / "mine/solution/proc/census.c", tmp_path / "mine/model.h")
+    with pytest.raises(
+        UserError, match="labs/mine/model.h holds lines of the solution"
+    ):
+        handout.student_tree(definition.load(tmp_path / "mine"))

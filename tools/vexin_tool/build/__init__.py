@@ -1,0 +1,1 @@
+"""Building the kernel and programs into a bootable image."""

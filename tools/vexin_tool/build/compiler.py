@@ -1,0 +1,89 @@
+"""The cross compiler, and the flags of the two builds."""
+
+import functools
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..host import toolchain
+from . import store
+
+TARGET = ("-mcpu=arm926ej-s", "-marm", "-mfloat-abi=soft")
+INCLUDE_FOLDERS = ("include", "arch/arm/include")
+
+_ALWAYS = (
+    "-std=gnu17 -g -pipe -ffreestanding -nostdinc -fno-strict-aliasing"
+    # A mistake must reach the processor as it was written, to be named there.
+    " -fno-delete-null-pointer-checks -fno-isolate-erroneous-paths-dereference"
+).split()
+_CHECKED = (
+    "-DVEXIN_CHECKED=1"
+    # Backtraces: uniform frames, and each function's name in front of its code.
+    " -fno-omit-frame-pointer -mapcs-frame -mpoke-function-name"
+    " -fno-optimize-sibling-calls"
+    # Without probes, one large frame could step over the guard page.
+    " -fstack-clash-protection -fstack-protector-strong"
+).split()
+_FAST = "-DVEXIN_CHECKED=0 -O2".split()
+
+# Drivers and shell commands have fixed signatures, so parameters do go unused.
+KERNEL_WARNINGS = (
+    "-Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers"
+).split()
+_PROGRAM_WARNINGS = (
+    "-Wall -Wno-main -Wno-return-type -Wno-pointer-sign -Wno-unused-variable"
+    " -Wno-unused-but-set-variable -Wno-char-subscripts"
+).split()
+
+
+@dataclass(frozen=True)
+class Compiler:
+    gcc: str
+    identity: str
+    major: int
+    headers: tuple[str, ...]
+    libgcc: str
+
+    def flags(self, fast: bool) -> list[str]:
+        """What every file for the board is compiled with."""
+        system = [word for folder in self.headers for word in ("-isystem", folder)]
+        return [*TARGET, *_ALWAYS, *system, *(_FAST if fast else _CHECKED)]
+
+    def kernel_flags(self, fast: bool) -> list[str]:
+        return [*self.flags(fast), *([] if fast else ["-Og"]), *KERNEL_WARNINGS]
+
+    def program_flags(self, fast: bool) -> list[str]:
+        """Checked programs are not optimised, so delay loops and shared flags work."""
+        old_c = ["-fcommon", *(["-fpermissive"] if self.major >= 14 else [])]
+        return [*self.flags(fast), *old_c, *_PROGRAM_WARNINGS]
+
+
+def _ask(gcc: str, answers: Path) -> None:
+    questions = (
+        "-dumpversion",
+        "-print-libgcc-file-name",
+        "-print-file-name=include",
+        "-print-file-name=include-fixed",
+    )
+    said = [
+        toolchain.call([gcc, *TARGET, question], f"{gcc} does not work").strip()
+        for question in questions
+    ]
+    answers.write_text(json.dumps(said))
+
+
+@functools.cache
+def find() -> Compiler:
+    gcc = toolchain.cross("gcc")
+    status = os.stat(gcc)
+    identity = store.digest(gcc, str(status.st_mtime_ns), str(status.st_size))
+    answers = store.fetch(f"{identity}-gcc.json", functools.partial(_ask, gcc))
+    version, libgcc, *headers = json.loads(answers.read_text())
+    return Compiler(
+        gcc,
+        identity,
+        int(version.split(".")[0]),
+        tuple(filter(os.path.isabs, headers)),
+        libgcc,
+    )

@@ -1,0 +1,60 @@
+"""`--set NAME=VALUE`: overriding the constants in config/.
+
+A constant can be set if its comment opens with its allowed values in brackets:
+a range such as `[2..4K]`, or words such as `[paged|contiguous]`. A word is written
+into the header with `_` for each `-` and `+`, so that macros can paste it.
+"""
+
+import difflib
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..host import text
+from ..host.errors import UserError
+
+_DEFINE = re.compile(r"^#define +(\w+)[ \\\n]+(\S+) +/\* *\[([^\]]+)\]", re.MULTILINE)
+
+
+def _checked(name: str, value: str, allowed: str) -> str:
+    if ".." not in allowed:
+        words = re.findall(r"[\w+-]+", allowed)
+        if value not in words:
+            raise UserError(f"--set {name}={value}: choose one of {', '.join(words)}")
+        return re.sub(r"[-+]", "_", value)
+    low, high = allowed.split("..")
+    number = text.parse_size(value)
+    if number is None or not (
+        (text.parse_size(low) or 0) <= number <= (text.parse_size(high) or 0)
+    ):
+        raise UserError(f"--set {name}={value}: give a number from {low} to {high}")
+    return str(number)
+
+
+def overridden_headers(root: Path, assignments: Iterable[str]) -> dict[str, bytes]:
+    """The new text of each header that the assignments change, by its path."""
+    originals = {
+        f"config/{path.name}": text.decode(path.read_bytes())
+        for path in sorted(root.glob("config/*.h"))
+    }
+    known = {
+        match[1]: (header, match[3])
+        for header, content in originals.items()
+        for match in _DEFINE.finditer(content)
+    }
+    headers = dict(originals)
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise UserError(f"--set {assignment}: write it as NAME=VALUE")
+        if name not in known:
+            close = difflib.get_close_matches(name.upper(), known, n=1)
+            advice = f"did you mean {close[0]}?" if close else f"try {', '.join(known)}"
+            raise UserError(f"--set {name}: config/ has no such constant; {advice}")
+        header, allowed = known[name]
+        headers[header] = re.sub(
+            rf"(?m)^(#define +{name}[ \\\n]+)\S+",
+            rf"\g<1>{_checked(name, value, allowed)}",
+            headers[header],
+        )
+    return {h: new.encode() for h, new in headers.items() if new != originals[h]}

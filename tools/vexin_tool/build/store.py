@@ -1,0 +1,57 @@
+"""The build cache. A file's name is a hash of all that went into it.
+
+So nothing in it is ever stale, and builds side by side need no lock: each writes
+under a private name, and renames the finished file into place.
+"""
+
+import contextlib
+import hashlib
+import os
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from ..host import paths
+from ..host.errors import UserError
+
+_KEEP_SECONDS = 14 * 24 * 3600
+
+
+def digest(*parts: str | bytes) -> str:
+    hashed = hashlib.sha256()
+    for part in parts:
+        data = os.fsencode(part)
+        hashed.update(b"%d:%b" % (len(data), data))
+    return hashed.hexdigest()[:24]
+
+
+def fetch(name: str, make: Callable[[Path], object]) -> Path:
+    """The cached file of this name. `make(path)` writes it if it is not there."""
+    path = paths.cache() / name
+    with contextlib.suppress(FileNotFoundError):
+        if time.time() - path.stat().st_mtime > _KEEP_SECONDS / 2:
+            path.touch()
+        return path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(
+            f"cannot make the cache {path.parent}: {error.strerror}; "
+            "set VEXIN_CACHE to a folder that you can write to"
+        ) from None
+    private = path.with_name(f"{uuid.uuid4().hex}-{path.name}")
+    try:
+        make(private)
+        private.replace(path)
+    finally:
+        private.unlink(missing_ok=True)
+    return path
+
+
+def prune() -> None:
+    """Delete the objects and archives that no build has used for a while."""
+    for path in (*paths.cache().glob("*.[oa]"), *paths.cache().glob("*.elf")):
+        with contextlib.suppress(OSError):
+            if time.time() - path.stat().st_mtime > _KEEP_SECONDS:
+                path.unlink()

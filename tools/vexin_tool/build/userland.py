@@ -1,0 +1,124 @@
+"""Building user programs, and the table by which the kernel image carries them."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from ..host import toolchain
+from ..host.errors import UserError
+from . import store
+from .kernel import USER_INCLUDE, USER_START, Kernel, sources_in
+
+FOLDER = "user"  # beside the image: each program with its symbols, as NAME.elf
+ELF_MAGIC = b"\x7fELF"
+
+_LARGEST_PROGRAM = 32 << 20
+_LINKER_SCRIPT = "arch/arm/user/program.ld"
+_ESCAPES = [f"\\{value:o}" for value in range(256)]
+_FROM_THE_KERNEL = ("mm/heap/heap.c", "mm/heap/range_lists.c")
+
+
+def name_of(files: Sequence[Path]) -> str:
+    """What exec and reports call a program: its first file, less the suffix."""
+    first = min(files, key=lambda path: path.suffix == ".h")
+    return re.sub(r"[^\w.-]", "_", first.stem, flags=re.ASCII)[:60]
+
+
+def program_flags(kernel: Kernel) -> list[str]:
+    """Hosted only so that to fall off the end of main returns 0."""
+    flags = kernel.compiler.program_flags(kernel.configuration.fast)
+    flags += ["-fhosted", "-fno-builtin"]
+    return [*flags, f"-I{kernel.root / USER_INCLUDE}", *kernel.include_flags()]
+
+
+def _library(kernel: Kernel) -> Path:
+    sources = [USER_START, *sources_in(kernel.root, ("user/lib", "lib"))]
+    return kernel.archive("user.a", [*sources, *_FROM_THE_KERNEL])
+
+
+def link(kernel: Kernel, program: Path, output: Path) -> None:
+    """Make an ELF file of one object and the user library."""
+    kernel.link([program, _library(kernel)], output, script=_LINKER_SCRIPT)
+
+
+def own_programs(kernel: Kernel) -> dict[str, Path]:
+    """The programs in user/, by name."""
+    sources = [
+        source
+        for source in sources_in(kernel.root, ("user",))
+        if source.count("/") == 1
+    ]
+    shared = _library(kernel).name, (kernel.root / _LINKER_SCRIPT).read_bytes()
+
+    def build(source: str) -> Path:
+        return store.fetch(
+            f"{store.digest(kernel.object_name(source), *shared)}.elf",
+            lambda output: link(kernel, kernel.object(source), output),
+        )
+
+    with ThreadPoolExecutor(toolchain.processors()) as pool:
+        return dict(zip((Path(s).stem for s in sources), pool.map(build, sources)))
+
+
+def _loadable_part(elf: bytes) -> bytes:
+    """The file up to the end of its last segment, so without its symbols.
+
+    A file that is not what it should be stays whole, for the kernel to refuse.
+    """
+
+    def number(offset: int, size: int = 4) -> int:
+        return int.from_bytes(elf[offset : offset + size], "little")
+
+    table, entry_size, count = number(28), number(42, 2), number(44, 2)
+    entries = [table + entry_size * index for index in range(count)]
+    ends = [number(entry + 4) + number(entry + 16) for entry in entries]
+    return elf[: max(52, table + entry_size * count, *ends)]
+
+
+def _literal(data: bytes) -> str:
+    return '"' + "".join(map(_ESCAPES.__getitem__, data)) + '"'
+
+
+def _table(programs: Mapping[str, Path], command: Sequence[str]) -> str:
+    lines, rows = ['#include "mm/vm/program.h"'], []
+    for number, (name, path) in enumerate(sorted(programs.items())):
+        content = _loadable_part(path.read_bytes())
+        if len(content) > _LARGEST_PROGRAM:
+            raise UserError(f"the user program {name} is too large: the limit is 32M")
+        lines.append(f"static const byte file{number}[] __attribute__((aligned(4))) =")
+        lines.append(f"{_literal(content)};")
+        rows.append(f'{{"{name}", file{number}, {len(content)}}},')
+    words = [f"{_literal(os.fsencode(word))}," for word in command]
+    lines += ["const struct program_file program_files[] = {", *rows, "{NULL}};"]
+    lines += ["const char *const user_command[] = {", *words, "NULL};", ""]
+    return "\n".join(lines)
+
+
+def carry(
+    kernel: Kernel, extra: Mapping[str, Path], command: Sequence[str], work: Path
+) -> Path:
+    """An object that holds the programs in user/ and the extra ones, which win."""
+    programs = {**own_programs(kernel), **extra}
+    (work / FOLDER).mkdir(exist_ok=True)
+    for name, path in programs.items():
+        (work / FOLDER / f"{name}.elf").unlink(missing_ok=True)
+        (work / FOLDER / f"{name}.elf").symlink_to(path.absolute())
+
+    table = _table(programs, command)
+
+    def compile_table(output: Path) -> Path:
+        source = work / "programs.c"
+        source.write_text(table)
+        flags = kernel.compiler.flags(fast=True) + kernel.include_flags()
+        toolchain.call(
+            [kernel.compiler.gcc, *flags, "-g0", "-c", source, "-o", output],
+            "the build failed in the table of user programs",
+        )
+        return output
+
+    if extra:
+        return compile_table(work / "programs.o")
+    key = store.digest(table, kernel.object_name("mm/vm/program.c"))
+    return store.fetch(f"{key}-programs.o", compile_table)

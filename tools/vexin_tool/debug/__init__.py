@@ -1,0 +1,1 @@
+"""Running a board under gdb, forward or backward."""

@@ -1,0 +1,1 @@
+"""What every job needs from the host: paths, tools, text and errors."""

@@ -1,0 +1,1 @@
+"""Booting an image under QEMU, and talking to it."""

@@ -1,0 +1,90 @@
+"""Command-line options that several commands share."""
+
+import argparse
+import contextlib
+import math
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ..build.kernel import Configuration, Kernel
+from ..host import text
+
+MEBIBYTE = 1 << 20
+
+
+def memory_size(word: str) -> int:
+    size = text.parse_size(word)
+    if size is None or size % MEBIBYTE or not 16 <= size // MEBIBYTE <= 256:
+        raise argparse.ArgumentTypeError(
+            f"{word}: give whole megabytes from 16M to 256M"
+        )
+    return size
+
+
+def seconds(word: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 < float(word) < math.inf:
+            return float(word)
+    raise argparse.ArgumentTypeError(f"{word}: give a number of seconds above 0")
+
+
+def whole_number(lowest: int, highest: int) -> Callable[[str], int]:
+    def parse(word: str) -> int:
+        if word.isascii() and word.isdigit() and lowest <= int(word) <= highest:
+            return int(word)
+        raise argparse.ArgumentTypeError(
+            f"{word}: give a whole number from {lowest} to {highest}"
+        )
+
+    return parse
+
+
+def count(word: str) -> int:
+    if re.fullmatch(r"[0-9]{1,9}", word) and int(word) > 0:
+        return int(word)
+    raise argparse.ArgumentTypeError(f"{word}: give a whole number above 0")
+
+
+def add_build_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE.c",
+        help="the program, in place of the default main (the shell)",
+    )
+    parser.add_argument(
+        "--fast",
+        action="store_true",
+        help="the fast build: -O2, and no guards or checks",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="override a constant in config/; may be given many times",
+    )
+
+
+def add_memory_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--mem",
+        type=memory_size,
+        default=128 * MEBIBYTE,
+        metavar="SIZE",
+        help="board memory, 16M to 256M (default 128M)",
+    )
+
+
+def kernel_of(args: argparse.Namespace, verbose: bool = False) -> Kernel:
+    return Kernel(Configuration(args.fast, tuple(args.set)), verbose)
+
+
+@contextlib.contextmanager
+def work_folder() -> Iterator[Path]:
+    """A folder that only this run uses, and that is gone afterwards."""
+    with tempfile.TemporaryDirectory(prefix="vexin-") as folder:
+        yield Path(folder)
