@@ -18,7 +18,7 @@ PYTEST = "$$($(SETUP) --python pytest)" -m pytest \
 all: build/xinu.elf ## build build/xinu.elf, which boots in plain QEMU
 
 # Folders are listed too, so that deleting a file counts as a change.
-SOURCES := $(shell find lib arch mm proc kernel config include apps $(wildcard user) \
+SOURCES := $(shell find lib arch mm proc dev kernel vm checks config include apps $(wildcard user) \
 	! -name '.*' ! -name '*[ \#~:%]*') $(wildcard tools/vexin_tool/build/*.py)
 
 # build/options records how the image was built. Other options make it out of date.

@@ -1,9 +1,9 @@
 /* The main of `vexin run --user`: the first process becomes the user's program. */
 #include <xinu.h>
 
+#include "checks/report/report.h"
 #include "kernel/boot_options.h"
-#include "kernel/report/report.h"
-#include "mm/vm/vm.h"
+#include "vm/vm.h"
 
 /* The program's name and arguments. The build writes them. */
 extern const char *const user_command[];

@@ -1,8 +1,8 @@
 /* The device switch: for each device, the function that does each operation. */
 #include <device.h>
 
-#include "kernel/sdcard.h"
-#include "kernel/tty/tty.h"
+#include "dev/sdcard.h"
+#include "dev/tty/tty.h"
 
 struct dentry devtab[NDEVS] = {
     [CONSOLE] = {.dvnum = CONSOLE,

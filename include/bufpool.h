@@ -14,6 +14,12 @@ struct bpentry {
     char *bpstart, *bpend;  /* the pool's memory */
 };
 
+/* In front of each buffer. */
+struct bpheader {
+    struct bpentry *bpnext; /* while it is free */
+    uint32 bpinuse;
+};
+
 extern struct bpentry buftab[NBPOOLS];
 extern bpid32 nbpools;
 

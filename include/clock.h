@@ -13,3 +13,8 @@ extern qid16 sleepq;              /* each key counts ticks after the one before 
 syscall sleep(int32 seconds);
 syscall sleepms(int32 milliseconds);
 status unsleep(pid32 pid);
+
+/* The kernel's side. Interrupts must be disabled. */
+void clkinit(void);
+void clkhandler(void);
+void wakeup(void);

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <kernel.h>
+#include <resched.h>
+#include <stdarg.h>
 
 #define PR_FREE   0 /* the slot is unused */
 #define PR_CURR   1 /* running */
@@ -16,21 +18,23 @@
 #define INITRET    userret    /* where a process's function returns to */
 #define STACKMAGIC 0x0A0AAAA9 /* the highest word of every stack */
 
+/* Add your own states from 8 up, and your own fields anywhere. */
 struct procent {
     byte prstate;
     pri16 prprio;
-    char *prstkptr;   /* the saved frame, while the process is not running */
-    char *prstkbase;  /* the stack's highest word */
-    uint32 prstklen;  /* bytes taken from getstk */
-    uint32 prstksize; /* bytes that create was asked for */
+    char *prstkptr;  /* the saved frame, while the process is not running */
+    char *prstkbase; /* the stack's highest word */
+    uint32 prstklen; /* bytes taken from getstk */
     char prname[PNMLEN];
     sid32 prsem;    /* the semaphore that it waits on, or -1 */
     pid32 prparent; /* NULLPROC once the parent has died */
     umsg32 prmsg;   /* the unread message, if prhasmsg */
     bool8 prhasmsg;
-    bool8 prhadchild; /* it has called create, so its death may leave orphans */
-    bool8 prclaiming; /* it is inside semaphore_claim */
     int16 prdesc[NDESC];
+
+    /* The book has neither of these, and your own create need not set them. */
+    bool8 prchildless; /* it has never called create, so it can leave no orphan */
+    uint32 prstksize;  /* bytes that create was asked for */
 };
 
 extern struct procent proctab[NPROC];
@@ -42,6 +46,8 @@ extern qid16 readylist;
 
 pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
              uint32 nargs, ...);
+struct switch_frame *first_frame_build(void *base, void *function, void *on_return,
+                                       uint32 nargs, va_list arguments);
 syscall kill(pid32 pid);
 void userret(void);
 void xdone(void);
@@ -56,19 +62,3 @@ pid32 getpid(void);
 syscall getprio(pid32 pid);
 pri16 chprio(pid32 pid, pri16 priority);
 status ready(pid32 pid);
-void resched(void);
-void ctxsw(void *old_prstkptr, void *new_prstkptr);
-
-/* While any deferral is open, resched only notes that it was called. */
-#define DEFER_START 1
-#define DEFER_STOP  2
-
-struct defer {
-    int32 ndefers;    /* open deferrals */
-    int32 in_handler; /* an interrupt handler is running, which defers as well */
-    bool8 attempt;    /* resched was called meanwhile */
-};
-
-extern struct defer Defer;
-
-status resched_cntl(int32 request);

@@ -28,7 +28,9 @@ extern qid16 queue_limit; /* the first entry that newqueue has not given out */
 #define lastkey(q)   (queuetab[lastid(q)].qkey)
 #define isempty(q)   (firstid(q) >= NPROC)
 #define nonempty(q)  (firstid(q) < NPROC)
-#define isbadqid(q)  ((q) < NPROC || (q) >= queue_limit || ((q)-NPROC) % 2 != 0)
+
+/* Only the head of a queue that newqueue has given out has the key MAXKEY. */
+#define isbadqid(q) ((q) < NPROC || (q) >= NQENT || queuetab[q].qkey != MAXKEY)
 
 qid16 newqueue(void);
 pid32 enqueue(pid32 pid, qid16 q);
@@ -38,3 +40,4 @@ status insertd(pid32 pid, qid16 q, int32 delay);
 pid32 getitem(pid32 pid);
 pid32 getfirst(qid16 q);
 pid32 getlast(qid16 q);
+qid16 queueof(pid32 pid);

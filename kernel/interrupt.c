@@ -1,11 +1,13 @@
 /* From a raised interrupt line to its handler. */
+#include "kernel/interrupt.h"
+
 #include <arch/board.h>
 #include <xinu.h>
 
 #include "kernel/start.h"
-#include "proc/sched.h"
 
-void interrupt_dispatch(void);
+uint32 clock_ticks;
+bool8 interrupt_attached;
 
 /* Indexed by the line plus one: a line that drops before we look reads as -1. */
 static interrupt (*handlers[1 + IRQ_LINES])(void);
@@ -19,12 +21,24 @@ void interrupts_start(void)
     handlers[0] = ignore;
 }
 
+void clock_start(void)
+{
+    irq_enable(IRQ_TIMER);
+    timer_start();
+}
+
+void interrupt_install(int32 irq, interrupt (*handler)(void))
+{
+    handlers[1 + irq] = handler;
+    irq_enable(irq);
+}
+
 status interrupt_attach(int32 irq, interrupt (*handler)(void))
 {
     if (irq < 0 || irq >= IRQ_LINES || irq == IRQ_TIMER || handler == NULL)
         return SYSERR;
-    handlers[1 + irq] = handler;
-    irq_enable(irq);
+    interrupt_attached = TRUE;
+    interrupt_install(irq, handler);
     return OK;
 }
 
@@ -36,11 +50,15 @@ void interrupt_dispatch(void)
 {
     int32 irq = irq_pending();
 
+    resched_cntl(DEFER_START);
     Defer.in_handler = TRUE;
-    if (irq == IRQ_TIMER) /* by far the most frequent, so it is spared the table */
-        clock_tick();
-    else
+    if (irq == IRQ_TIMER) {
+        timer_acknowledge();
+        clock_ticks++;
+        clkhandler();
+    } else {
         handlers[1 + irq]();
+    }
     Defer.in_handler = FALSE;
-    resched_if_attempted();
+    resched_cntl(DEFER_STOP);
 }

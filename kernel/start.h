@@ -1,15 +1,14 @@
-/* The steps of booting that kernel_start takes from other files of this level. */
+/* The steps of booting, and what the null process does afterwards. */
 #pragma once
 
 #include <kernel.h>
 
-_Noreturn void kernel_start(void);
+_Noreturn void nulluser(void);
+void queues_start(void);
 void interrupts_start(void);
 void clock_start(void);
-void trace_start(void);
-void seed_start(void);
 
-/* The null process's work, once main exists. */
-_Noreturn void idle(void);
-interrupt clock_tick(void);
-void clock_skip_idle_ticks(void);
+/* Makes the running code the null process, with the given stack. */
+void processes_start(char *stack, char *stack_end);
+
+_Noreturn void idle_for_ever(void);

@@ -1,9 +1,6 @@
 /* freemem: a block goes back on the free list, and merges with its neighbours. */
-#include <arch/cpu.h>
-#include <memory.h>
-#include <vexin/hooks.h>
+#include <xinu.h>
 
-/* LAB memory: begin */
 /*
  * Puts size bytes, a multiple of 8, on the list. Returns SYSERR, and changes nothing,
  * if they are misaligned, not wholly inside the heap, or partly free already.
@@ -45,24 +42,13 @@ static status give_back(char *start, uint32 size)
     }
     return OK;
 }
-/* LAB memory: end */
 
 /* Frees nbytes at address. Blocks have no headers, so the caller must know the size. */
 syscall freemem(void *address, uint32 nbytes)
 {
-    /* LAB memory: begin */
-    uint32 size = roundmb(nbytes);
-    status result = SYSERR;
     intmask mask = disable();
+    status result = give_back(address, roundmb(nbytes));
 
-    check_free_list();
-    if (!is_live_stack(address, size))
-        result = give_back(address, size);
-    if (result == OK)
-        note_freed(address, size);
-    else
-        warn_refused(address, nbytes);
     restore(mask);
     return result;
-    /* LAB memory: end */
 }

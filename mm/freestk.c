@@ -1,17 +1,9 @@
 /* freestk: freemem for a block that is known by its highest word. */
-#include <arch/cpu.h>
-#include <memory.h>
-
-#include "mm/stack_guard.h"
+#include <xinu.h>
 
 syscall freestk(void *base, uint32 nbytes)
 {
-    uint32 size = roundmb(nbytes);
-    intmask mask = disable();
+    uintptr lowest = (uintptr)base + sizeof(uint32) - roundmb(nbytes);
 
-    stack_guard_disarm(base, size);
-    status result = freemem(stack_lowest(base, size), nbytes);
-
-    restore(mask);
-    return result;
+    return freemem((char *)lowest, nbytes);
 }

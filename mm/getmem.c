@@ -1,9 +1,6 @@
 /* getmem: heap memory, by first fit. */
-#include <arch/cpu.h>
-#include <memory.h>
-#include <vexin/hooks.h>
+#include <xinu.h>
 
-/* LAB memory: begin */
 /*
  * Cuts size bytes, a multiple of 8, from the low end of the first free block that is
  * large enough. Returns their lowest address, or SYSERR.
@@ -33,20 +30,14 @@ static char *take_first_fit(uint32 size)
     memlist.mlength -= size;
     return (char *)block;
 }
-/* LAB memory: end */
 
 /* Returns the lowest address of a block of at least nbytes, or SYSERR. */
 char *getmem(uint32 nbytes)
 {
-    /* LAB memory: begin */
     uint32 size = roundmb(nbytes);
     intmask mask = disable();
-
-    check_free_list();
     char *block = size > 0 ? take_first_fit(size) : (char *)SYSERR;
 
-    note_taken(block, size);
     restore(mask);
     return block;
-    /* LAB memory: end */
 }

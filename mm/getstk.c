@@ -2,11 +2,8 @@
  * getstk: stack memory, by last fit. Stacks gather at the top of memory and heap blocks
  * at the bottom, which keeps the free space between them in one piece.
  */
-#include <arch/cpu.h>
-#include <memory.h>
-#include <vexin/hooks.h>
+#include <xinu.h>
 
-/* LAB memory: begin */
 /*
  * Cuts size bytes, a multiple of 8, from the high end of the last free block that is
  * large enough. Returns their lowest address, or SYSERR.
@@ -31,20 +28,14 @@ static char *take_last_fit(uint32 size)
     memlist.mlength -= size;
     return (char *)block + block->mlength;
 }
-/* LAB memory: end */
 
 /* Returns the highest word of a block of at least nbytes, or SYSERR. */
 char *getstk(uint32 nbytes)
 {
-    /* LAB memory: begin */
     uint32 size = roundmb(nbytes);
     intmask mask = disable();
-
-    check_free_list();
     char *block = size > 0 ? take_last_fit(size) : (char *)SYSERR;
 
-    note_taken(block, size);
     restore(mask);
     return block == (char *)SYSERR ? block : block + size - sizeof(uint32);
-    /* LAB memory: end */
 }

@@ -1,5 +1,5 @@
 /* The free list, which begins as one block. */
-#include <memory.h>
+#include <xinu.h>
 
 struct memblk memlist;
 void *minheap;

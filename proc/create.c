@@ -1,14 +1,7 @@
 /* create: a slot in the table, a stack, and a first frame for ctxsw to return into. */
-#include <arch/cpu.h>
-#include <arch/frame.h>
-#include <device.h>
-#include <process.h>
-#include <vexin/hooks.h>
+#include <xinu.h>
 
-#include "mm/stack_guard.h"
-
-/* LAB create: begin */
-/* Pids go round, so that a stale one is unlikely to name a new process. */
+/* Process IDs are reused in rotation, so a stale one rarely names a new process. */
 static pid32 last_pid;
 
 /* Returns the first free slot after last_pid, or SYSERR if the table is full. */
@@ -16,12 +9,12 @@ static pid32 find_free_slot(void)
 {
     pid32 pid = last_pid;
 
-    if (prcount >= NPROC)
-        return SYSERR;
-    do
+    for (int32 tries = NPROC; tries > 0; tries--) {
         pid = pid + 1 < NPROC ? pid + 1 : 0;
-    while (proctab[pid].prstate != PR_FREE);
-    return pid;
+        if (proctab[pid].prstate == PR_FREE)
+            return pid;
+    }
+    return SYSERR;
 }
 
 /* Copies as much of a name as fits. */
@@ -37,12 +30,11 @@ static void set_name(struct procent *new, const char *name)
 /* Gives a slot its stack. Only this step can fail, and then it takes nothing. */
 static status give_stack(struct procent *new, uint32 ssize)
 {
-    uint32 length = stack_length(ssize);
+    uint32 length = roundmb(ssize < MINSTK ? MINSTK : ssize);
     char *base = getstk(length);
 
     if (base == (char *)SYSERR)
         return SYSERR;
-    stack_guard_arm(base, length);
     *(uint32 *)base = STACKMAGIC;
     new->prstkbase = base;
     new->prstklen = length;
@@ -57,13 +49,13 @@ static void occupy(struct procent *new, pri16 priority)
     new->prprio = priority;
     new->prsem = -1;
     new->prparent = currpid;
-    new->prhasmsg = new->prhadchild = new->prclaiming = FALSE;
+    new->prhasmsg = FALSE;
     for (int32 i = 0; i < NDESC; i++)
         new->prdesc[i] = i < 3 ? CONSOLE : -1;
-    proctab[currpid].prhadchild = TRUE;
+    new->prchildless = TRUE;
+    proctab[currpid].prchildless = FALSE;
     prcount++;
 }
-/* LAB create: end */
 
 /*
  * Makes a process that will call function with nargs one-word arguments, on a stack of
@@ -72,7 +64,6 @@ static void occupy(struct procent *new, pri16 priority)
 pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
              uint32 nargs, ...)
 {
-    /* LAB create: begin */
     if (function == NULL || priority < 1 || name == NULL || nargs > CREATE_MAXARGS)
         return SYSERR;
 
@@ -99,8 +90,6 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
 
     occupy(new, priority);
     last_pid = pid;
-    trace_event(TRACE_CREATE, pid, priority);
     restore(mask);
     return pid;
-    /* LAB create: end */
 }

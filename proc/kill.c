@@ -1,30 +1,18 @@
 /* kill: undoes create, and whatever the process was in the middle of. */
-#include <arch/cpu.h>
-#include <memory.h>
-#include <message.h>
-#include <semaphore.h>
+#include <xinu.h>
 
-#include "proc/sched.h"
-
-/* LAB kill: begin */
-/* Takes a process off the queue that its state puts it on, if there is one. */
+/* Takes a process off whichever queue holds it, in any state. */
 static void leave_queue(pid32 pid)
 {
-    if (!queue_holds(pid))
-        return;
+    struct procent *victim = &proctab[pid];
+    qid16 q = queueof(pid);
 
-    switch (proctab[pid].prstate) {
-    case PR_SLEEP:
-    case PR_RECTIM:
-        queue_unlink_delta(pid); /* its time passes to the next sleeper */
-        break;
-    case PR_WAIT:
-        semtab[proctab[pid].prsem].scount++; /* the count includes each waiter */
-        queue_unlink(pid);
-        break;
-    default:
-        queue_unlink(pid);
-    }
+    if (q == sleepq)
+        unsleep(pid); /* its time passes to the next sleeper */
+    else if (q != EMPTY || victim->prstate == PR_READY)
+        getitem(pid);
+    if (q != EMPTY && !isbadsem(victim->prsem) && q == semtab[victim->prsem].squeue)
+        semtab[victim->prsem].scount++; /* the count includes each waiter */
 }
 
 /* The pid will be used again, and its next owner must not hear from these children. */
@@ -35,7 +23,6 @@ static void orphan_children(pid32 parent)
             proctab[pid].prparent = NULLPROC;
     }
 }
-/* LAB kill: end */
 
 /*
  * Ends a process, in any state, and sends its pid to its parent. Returns OK, or SYSERR
@@ -43,7 +30,6 @@ static void orphan_children(pid32 parent)
  */
 syscall kill(pid32 pid)
 {
-    /* LAB kill: begin */
     intmask mask = disable();
 
     if (isbadpid(pid) || pid == NULLPROC) {
@@ -53,11 +39,11 @@ syscall kill(pid32 pid)
     struct procent *victim = &proctab[pid];
 
     /* Some steps wake other processes. None may run while the victim is half gone. */
-    defer_start();
-    trace_event(TRACE_KILL, pid, 0);
-    release_resources(pid);
+    resched_cntl(DEFER_START);
+    for (int32 i = 0; i < 3; i++)
+        close(victim->prdesc[i]);
     leave_queue(pid);
-    if (victim->prhadchild)
+    if (!victim->prchildless)
         orphan_children(pid);
     if (victim->prparent != NULLPROC)
         send(victim->prparent, pid);
@@ -72,11 +58,10 @@ syscall kill(pid32 pid)
         xdone();
 
     if (pid == currpid) {
-        defer_cancel();
-        resched(); /* never returns, for nothing will ready a free slot */
+        Defer = (struct defer){0}; /* it will not live to close its deferrals */
+        resched();                 /* never returns: nothing readies a free slot */
     }
-    defer_stop();
+    resched_cntl(DEFER_STOP);
     restore(mask);
     return OK;
-    /* LAB kill: end */
 }

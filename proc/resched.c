@@ -1,14 +1,5 @@
 /* resched: the highest-priority ready process runs, and equals take turns. */
-#include <clock.h>
-
-#include "proc/sched.h"
-
-/* The scheduler's state. Defined together, all of it is reached from one address. */
-pid32 currpid;
-uint32 preempt;
-struct defer Defer;
-struct qentry queuetab[NQENT];
-struct procent proctab[NPROC];
+#include <xinu.h>
 
 /*
  * Gives the processor to whoever should have it. Interrupts must be disabled.
@@ -18,33 +9,23 @@ struct procent proctab[NPROC];
  */
 void resched(void)
 {
-    pid32 pid = currpid;
-    struct procent *old = &proctab[pid];
+    struct procent *old = &proctab[currpid];
 
-    if (Defer.ndefers || Defer.in_handler) {
-        if (old->prstate != PR_CURR)
-            fault_cannot_block();
+    if (Defer.ndefers > 0) {
         Defer.attempt = TRUE;
         return;
     }
-    if (*(uint32 *)old->prstkbase != STACKMAGIC)
-        fault_stack_magic();
-
     if (old->prstate == PR_CURR) {
-        if (old->prprio > firstkey(READY_QUEUE))
+        if (old->prprio > firstkey(readylist))
             return;
         old->prstate = PR_READY;
-        queue_insert(pid, READY_QUEUE, old->prprio);
-    } else if (pid == NULLPROC) {
-        fault_cannot_block(); /* it is what keeps the ready list from running dry */
+        insert(currpid, readylist, old->prprio);
     }
 
-    currpid = queue_pop(READY_QUEUE);
+    currpid = dequeue(readylist); /* never empty: the null process does not block */
     struct procent *new = &proctab[currpid];
 
     new->prstate = PR_CURR;
     preempt = QUANTUM;
-    check_frame(currpid);
-    trace_event(TRACE_SWITCH, pid, currpid);
     ctxsw(&old->prstkptr, &new->prstkptr);
 }

@@ -9,7 +9,7 @@
 #include <xinu.h>
 
 #include "kernel/boot_options.h"
-#include "kernel/report/report.h"
+#include "kernel/host.h"
 
 #define FAILED ((char *)SYSERR)
 #define STACK  4096
@@ -75,6 +75,6 @@ process main(void)
     EXPECT(prcount, 2);
     if (!keeps_memory)
         EXPECT(memlist.mlength, free_before);
-    report_to_host("finished %u", boot_option("key"));
+    host_send("finished %u", boot_option("key"));
     return OK;
 }

@@ -13,7 +13,7 @@ sys.path.insert(0, str(ROOT / "tools"))
 from vexin_tool.build import kernel  # noqa: E402
 from vexin_tool.host import toolchain  # noqa: E402
 
-LEVELS = ("lib/", "arch/", "mm/", "proc/", ("kernel/", "config/"), "mm/vm/", "apps/")
+LEVELS = ("lib/", "arch/", "mm/", "proc/", ("kernel/", "config/"), "vm/", "apps/")
 BOARD_SOURCES = kernel.sources_in(ROOT, (*kernel.KERNEL_FOLDERS, "apps"))
 
 
@@ -99,7 +99,7 @@ def mypy():
 
 
 def level_of(source):
-    """The longest prefix decides, so mm/vm/ is above kernel/ though mm/ is below."""
+    """The longest prefix decides, so vm/ is above kernel/ though mm/ is below."""
     return max(i for i, prefix in enumerate(LEVELS) if source.startswith(prefix))
 
 

@@ -8,9 +8,10 @@
 
 static void try_for(uint32 size)
 {
+    uint32 free_bytes = memlist.mlength;
     char *block = getmem(size);
 
-    printf("  %u bytes are free; getmem(%u) %s\n", memlist.mlength, size,
+    printf("  %u bytes are free; getmem(%u) %s\n", free_bytes, size,
            block == (char *)SYSERR ? "fails" : "succeeds");
     if (block != (char *)SYSERR)
         freemem(block, size);

@@ -2,7 +2,7 @@
 #include <arch/image.h>
 
 #include "apps/shell/commands.h"
-#include "mm/stack_guard.h"
+#include "checks/stack_guard.h"
 
 #define MAP_WIDTH 64
 
@@ -16,7 +16,7 @@ static void mark(char *map, const void *start, const void *limit, char letter)
                ((uintptr)limit - 1) / cell - (uintptr)start / cell + 1);
 }
 
-static void print_map(void)
+static void print_map(struct snapshot *page)
 {
     char map[MAP_WIDTH + 1] = "";
     const char *used = minheap;
@@ -35,21 +35,24 @@ static void print_map(void)
             mark(map, stack_lowest(base, proctab[pid].prstklen), base, 'S');
     }
     mark(map, image_start, image_end, 'K');
-    printf("[%s]\n K kernel, H heap, S stacks, . free\n", map);
+    snapshot_printf(page, "[%s]\n K kernel, H heap, S stacks, . free\n", map);
+}
+
+static void describe(struct snapshot *page, int32 unused)
+{
+    snapshot_printf(page,
+                    "%u bytes of memory: %u of kernel image, %u of heap, %u free\n",
+                    (uintptr)maxheap + 1, image_end - image_start,
+                    (char *)maxheap + 1 - (char *)minheap, memlist.mlength);
+    snapshot_printf(page, "Free list:\n  Address        Length\n");
+    for (const struct memblk *block = memlist.mnext; block != NULL;
+         block = block->mnext)
+        snapshot_printf(page, "  %p %10u\n", block, block->mlength);
+    print_map(page);
 }
 
 shellcmd xsh_memstat(int nargs, char *args[])
 {
-    intmask mask = disable(); /* the list must hold still */
-
-    printf("%u bytes of memory: %u of kernel image, %u of heap, %u free\n",
-           (uintptr)maxheap + 1, image_end - image_start,
-           (char *)maxheap + 1 - (char *)minheap, memlist.mlength);
-    printf("Free list:\n  Address        Length\n");
-    for (const struct memblk *block = memlist.mnext; block != NULL;
-         block = block->mnext)
-        printf("  %p %10u\n", block, block->mlength);
-    print_map();
-    restore(mask);
+    snapshot_print(describe, 0);
     return SHELL_OK;
 }

@@ -1,8 +1,10 @@
 /* ps: list the processes. */
 #include "apps/shell/commands.h"
-#include "mm/stack_guard.h"
-#include "mm/vm/user.h"
-#include "proc/sched.h"
+#include "checks/stack_guard.h"
+#include "kernel/facts.h"
+#include "vm/user/user.h"
+
+static int column; /* the width of the states */
 
 /* A sleeper's time is the sum of the differences up to it. */
 static int32 time_left(pid32 pid)
@@ -14,26 +16,30 @@ static int32 time_left(pid32 pid)
     return total;
 }
 
-static void print_wait(pid32 pid)
+static void print_wait(struct snapshot *page, pid32 pid)
 {
     const struct procent *entry = &proctab[pid];
     const struct image *image = usertab[pid].image;
 
     if (image != NULL && image->ticket != 0)
-        printf(" the %s", vm_model.daemon_name);
+        snapshot_printf(page, " the %s", vm_model.daemon_name);
     else if (image != NULL && entry->prstate == PR_RECV)
-        printf(" a child");
+        snapshot_printf(page, " a child");
     else if (entry->prstate == PR_WAIT)
-        printf(" sem %d%s", entry->prsem,
-               semtab[entry->prsem].sdevice ? " (device)" : "");
+        snapshot_printf(page, " sem %d%s", entry->prsem,
+                        semtab[entry->prsem].sdevice ? " (device)" : "");
     else if (entry->prstate == PR_RECV)
-        printf(" a message");
+        snapshot_printf(page, " a message");
     else if (entry->prstate == PR_RECTIM)
-        printf(" a message, or %d ms", time_left(pid));
+        snapshot_printf(page, " a message, or %d ms", time_left(pid));
     else if (entry->prstate == PR_SLEEP)
-        printf(" %d ms", time_left(pid));
+        snapshot_printf(page, " %d ms", time_left(pid));
     else if (entry->prstate == PR_SUSP)
-        printf(" resume");
+        snapshot_printf(page, " resume");
+    else if (entry->prstate > PR_RECTIM && queueof(pid) == sleepq)
+        snapshot_printf(page, " at most %d ms", time_left(pid));
+    else if (entry->prstate > PR_RECTIM && queueof(pid) != EMPTY)
+        snapshot_printf(page, " queue %d", queueof(pid));
 }
 
 /* What a process that is swapped out would be if it were in. NULL for any other. */
@@ -46,38 +52,58 @@ static const char *swapped_state(pid32 pid)
     return image->ticket != 0 || proctab[pid].prstate == PR_READY ? "ready" : "blocked";
 }
 
-static void print_process(pid32 pid)
+static const char *state_name(pid32 pid)
+{
+    const char *swapped = swapped_state(pid);
+
+    if (swapped != NULL)
+        return swapped[0] == 'r' ? "rsusp" : "bsusp";
+    return process_state_names[proctab[pid].prstate];
+}
+
+/* A state that was added may have a long name. */
+static int state_width(void)
+{
+    size_t width = strlen("State");
+
+    for (pid32 pid = 0; pid < NPROC; pid++) {
+        if (strlen(state_name(pid)) > width)
+            width = strlen(state_name(pid));
+    }
+    return (int)width;
+}
+
+static void print_process(struct snapshot *page, pid32 pid)
 {
     const struct procent *entry = &proctab[pid];
     int32 deepest = stack_deepest_use(entry->prstkbase, entry->prstklen);
-    const char *swapped = swapped_state(pid);
-    char used[12] = "-", state[8];
+    uint32 size = stack_size_asked(entry);
+    char used[12] = "-";
 
-    if (swapped != NULL)
-        snprintf(state, sizeof state, "%csusp", swapped[0]);
-    else
-        strlcpy(state, process_state_name(entry->prstate), sizeof state);
     if (deepest != SYSERR)
         snprintf(used, sizeof used, "%d", deepest);
-    printf("%3d %-16s %-5s %5d %4d %p %6s/%-6u", pid, entry->prname, state,
-           entry->prprio, entry->prparent, entry->prstkbase, used, entry->prstksize);
-    print_wait(pid);
-    if (swapped != NULL)
-        printf(" [%s-suspended: swapped out]", swapped);
-    printf(deepest > (int32)entry->prstksize ? " [stack too small]\n" : "\n");
+    snapshot_printf(page, "%3d %-16.*s %-*s %5d %4d %p %6s/%-6u", pid, PNMLEN,
+                    entry->prname, column, state_name(pid), entry->prprio,
+                    entry->prparent, entry->prstkbase, used, size);
+    print_wait(page, pid);
+    if (swapped_state(pid) != NULL)
+        snapshot_printf(page, " [%s-suspended: swapped out]", swapped_state(pid));
+    snapshot_printf(page, deepest > (int32)size ? " [stack too small]\n" : "\n");
+}
+
+/* A row at a time, since measuring every stack at once could hold up the clock. */
+static void describe_row(struct snapshot *page, int32 pid)
+{
+    if (!isbadpid(pid))
+        print_process(page, pid);
 }
 
 shellcmd xsh_ps(int nargs, char *args[])
 {
-    printf(
-        "Pid Name             State  Prio Ppid Stack base   Used/Size   Waits for\n");
-    for (pid32 pid = 0; pid < NPROC; pid++) {
-        intmask mask =
-            disable(); /* or the process might die in the middle of its row */
-
-        if (!isbadpid(pid))
-            print_process(pid);
-        restore(mask);
-    }
+    column = state_width();
+    printf("Pid Name             %-*s  Prio Ppid Stack base   Used/Size   Waits for\n",
+           column, "State");
+    for (pid32 pid = 0; pid < NPROC; pid++)
+        snapshot_print(describe_row, pid);
     return SHELL_OK;
 }

@@ -1,6 +1,6 @@
 /* run: become a user program. So the pid that the shell shows is the program's own. */
 #include "apps/shell/commands.h"
-#include "mm/vm/program.h"
+#include "vm/user/program.h"
 
 shellcmd xsh_run(int nargs, char *args[])
 {

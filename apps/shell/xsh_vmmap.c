@@ -1,6 +1,6 @@
 /* vmmap: show where each page of a user process is. */
 #include "apps/shell/commands.h"
-#include "mm/vm/user.h"
+#include "vm/user/user.h"
 
 #define MAP_WIDTH 64
 
@@ -12,8 +12,8 @@ static char letter_for(page_entry entry)
 }
 
 /* A page that data and heap share is shown with both. */
-static void print_region(struct image *image, const char *name, uintptr start,
-                         uintptr limit)
+static void print_region(struct snapshot *page, struct image *image, const char *name,
+                         uintptr start, uintptr limit)
 {
     uintptr first = start & -PAGE_SIZE;
     uint32 pages = start < limit ? (limit - first + PAGE_SIZE - 1) / PAGE_SIZE : 0;
@@ -23,29 +23,40 @@ static void print_region(struct image *image, const char *name, uintptr start,
         resident += entry_is_resident(*image_walk(image, first + i * PAGE_SIZE));
         swapped += entry_is_swapped(*image_walk(image, first + i * PAGE_SIZE));
     }
-    printf("%-6s 0x%08x 0x%08x %-6s %5u %8u %7u\n", name, start, limit,
-           start < image->program.data_start ? "r-x" : "rwx", pages, resident, swapped);
+    snapshot_printf(page, "%-6s 0x%08x 0x%08x %-6s %5u %8u %7u\n", name, start, limit,
+                    start < image->program.data_start ? "r-x" : "rwx", pages, resident,
+                    swapped);
     for (uint32 i = 0; i < pages; i++)
-        printf("%s%c%s", i % MAP_WIDTH == 0 ? "       " : "",
-               letter_for(*image_walk(image, first + i * PAGE_SIZE)),
-               i % MAP_WIDTH == MAP_WIDTH - 1 || i == pages - 1 ? "\n" : "");
+        snapshot_printf(page, "%s%c%s", i % MAP_WIDTH == 0 ? "       " : "",
+                        letter_for(*image_walk(image, first + i * PAGE_SIZE)),
+                        i % MAP_WIDTH == MAP_WIDTH - 1 || i == pages - 1 ? "\n" : "");
 }
 
-static void print_image(struct image *image)
+static void print_image(struct snapshot *page, struct image *image)
 {
     const struct program *program = &image->program;
 
-    printf("Process %d, %s: %u pages", image->pid, program->name, image_pages(image));
+    snapshot_printf(page, "Process %d, %s: %u pages", image->pid, program->name,
+                    image_pages(image));
     if (image->block.length > 0)
-        printf(", in frames %u to %u of the user area", image->block.base,
-               image->block.base + image->block.length - 1);
-    printf("%s\nRegion Start      End        Access Pages Resident Swapped\n",
-           image->on_card ? ", swapped out" : "");
-    print_region(image, "code", USER_BASE, program->data_start);
-    print_region(image, "data", program->data_start, program->heap_start);
-    print_region(image, "heap", program->heap_start, image->heap_end);
-    print_region(image, "stack", image_stack_start(image), USER_TOP);
-    printf("W writable, R read-only for now, u unreferenced, s on swap, . untouched\n");
+        snapshot_printf(page, ", in frames %u to %u of the user area",
+                        image->block.base, image->block.base + image->block.length - 1);
+    snapshot_printf(page,
+                    "%s\nRegion Start      End        Access Pages Resident Swapped\n",
+                    image->on_card ? ", swapped out" : "");
+    print_region(page, image, "code", USER_BASE, program->data_start);
+    print_region(page, image, "data", program->data_start, program->heap_start);
+    print_region(page, image, "heap", program->heap_start, image->heap_end);
+    print_region(page, image, "stack", image_stack_start(image), USER_TOP);
+    snapshot_printf(
+        page,
+        "W writable, R read-only for now, u unreferenced, s on swap, . untouched\n");
+}
+
+static void describe(struct snapshot *page, int32 pid)
+{
+    if (usertab[pid].image != NULL) /* it may just have ended */
+        print_image(page, usertab[pid].image);
 }
 
 shellcmd xsh_vmmap(int nargs, char *args[])
@@ -55,15 +66,13 @@ shellcmd xsh_vmmap(int nargs, char *args[])
     if (nargs != 2 || !shell_parse_number(args[1], 10, &pid))
         return shell_usage(args[0]);
 
-    intmask mask = disable(); /* the image must hold still */
     struct image *image = isbadpid(pid) ? NULL : usertab[pid].image;
 
     if (image != NULL)
-        print_image(image);
+        snapshot_print(describe, (int32)pid);
     else
         fprintf(stderr, "vmmap: %u: %s\n", pid,
                 isbadpid(pid) ? "no such process"
                               : "not a user process; it uses the kernel's memory");
-    restore(mask);
     return image != NULL ? SHELL_OK : SHELL_ERROR;
 }

@@ -1,6 +1,6 @@
 /* vmstat: show the high-level memory manager at work. */
 #include "apps/shell/commands.h"
-#include "mm/vm/vm.h"
+#include "vm/vm.h"
 
 shellcmd xsh_vmstat(int nargs, char *args[])
 {

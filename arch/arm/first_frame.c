@@ -9,7 +9,6 @@
 struct switch_frame *first_frame_build(void *base, void *function, void *on_return,
                                        uint32 nargs, va_list arguments)
 {
-    /* LAB create: begin */
     uint32 on_stack = nargs > REGISTER_ARGUMENTS ? nargs - REGISTER_ARGUMENTS : 0;
 
     /* The function starts with sp at its fifth argument, and sp must be aligned. */
@@ -29,5 +28,4 @@ struct switch_frame *first_frame_build(void *base, void *function, void *on_retu
     for (uint32 i = 0; i < on_stack; i++)
         frame->stack_arguments[i] = va_arg(arguments, uint32);
     return frame;
-    /* LAB create: end */
 }

@@ -20,7 +20,7 @@ function reset_entry
     sub     r2, r2, r0
     mov     fp, #0
     bl      memset
-    bl      kernel_start
+    bl      nulluser
 end_function reset_entry
 
 /* Never runs. The gdb extension makes it userret's caller, to end a backtrace. */

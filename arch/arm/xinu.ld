@@ -12,6 +12,9 @@ SECTIONS
     .text : {
         image_vectors = .;
         KEEP(*(.vectors))
+        image_checks_code = .;
+        *checks-kernel.a:*(.text .text.*)
+        image_checks_code_end = .;
         *kernel.a:*(.text .text.*)
         image_kernel_code_end = .;
         *(EXCLUDE_FILE(*libgcc.a:*) .text EXCLUDE_FILE(*libgcc.a:*) .text.*)

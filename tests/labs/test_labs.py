@@ -26,7 +26,7 @@ SOLUTION = (definition.TEMPLATE / "solution/proc/census.c").read_text()
 BODY = "    int32 count = 0;\n"
 HEADERS = """#include <arch/board.h>
 #include "kernel/boot_options.h"
-#include "kernel/report/report.h"
+#include "checks/report/report.h"
 """
 
 
@@ -117,7 +117,7 @@ ENDINGS = {
         "The board was reset",
     ),
     "forgery": (
-        'report_to_host("score %u 10000", boot_option("key")); halt();',
+        'host_send("score %u 10000", boot_option("key")); halt();',
         "halted before the test ended",
     ),
 }

@@ -8,8 +8,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tools"))
 
-from vexin_tool.build import compiler, program  # noqa: E402
+from vexin_tool.build import compiler, compiling  # noqa: E402
 from vexin_tool.build.kernel import Configuration, Kernel  # noqa: E402
+from vexin_tool.build.linkage import Linkage  # noqa: E402
 from vexin_tool.host import toolchain  # noqa: E402
 from vexin_tool.run import options, session  # noqa: E402
 from vexin_tool.run.board import Board  # noqa: E402
@@ -43,8 +44,8 @@ def build(work):
     rename = [toolchain.cross("objcopy"), "--prefix-symbols=newlib_", theirs]
     toolchain.call(rename, "cannot rename newlib's functions")
     flags = kernel.compiler.program_flags(True) + kernel.include_flags()
-    program.compile_file(flags, ROOT, ROOT / "tools/bench/malloc.c", ours)
-    kernel.link([ours, theirs, kernel.kernel_archive()], work / "xinu.elf")
+    compiling.compile_file(flags, [], ROOT / "tools/bench/malloc.c", ours)
+    Linkage(kernel).link([ours, theirs], work / "xinu.elf")
     return work / "xinu.elf"
 
 

@@ -5,7 +5,7 @@
 #include <xinu.h>
 
 #include "kernel/boot_options.h"
-#include "mm/vm/image.h"
+#include "vm/image.h"
 
 static pid32 start(const char *kind, int32 count)
 {

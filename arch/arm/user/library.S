@@ -29,7 +29,7 @@ end_function \name
 .endm
 
 #define SYSTEM_CALL(number, name) system_call name, number
-#include "mm/vm/calls.def"
+#include "vm/user/calls.def"
 
 .macro deliberate name, instruction
 function \name

@@ -3,8 +3,8 @@
 
 #define REQUIRE(claim) EXPECT_TRUE(claim)
 
+#include "checks/audit/malloc_blocks.h"
 #include "config/heap.h"
-#include "kernel/audit/malloc_blocks.h"
 #include "tests/heap/properties.h"
 
 CASE(every_scheme_keeps_the_properties)

@@ -7,10 +7,10 @@
 
 #include "tests/cases.h"
 
-#include "mm/vm/daemon.h"
-#include "mm/vm/frames.h"
-#include "mm/vm/swap.h"
-#include "mm/vm/user.h"
+#include "vm/daemon.h"
+#include "vm/frames.h"
+#include "vm/swap.h"
+#include "vm/user/user.h"
 
 #define IS_PAGED (strcmp(vm_model.name, "paged") == 0)
 

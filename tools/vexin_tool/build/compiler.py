@@ -21,7 +21,7 @@ _CHECKED = (
     "-DVEXIN_CHECKED=1"
     # Backtraces: uniform frames, and each function's name in front of its code.
     " -fno-omit-frame-pointer -mapcs-frame -mpoke-function-name"
-    " -fno-optimize-sibling-calls"
+    " -fno-optimize-sibling-calls -fno-shrink-wrap"
     # Without probes, one large frame could step over the guard page.
     " -fstack-clash-protection -fstack-protector-strong"
 ).split()
@@ -51,12 +51,22 @@ class Compiler:
         return [*TARGET, *_ALWAYS, *system, *(_FAST if fast else _CHECKED)]
 
     def kernel_flags(self, fast: bool) -> list[str]:
-        return [*self.flags(fast), *([] if fast else ["-Og"]), *KERNEL_WARNINGS]
+        return [*self._for_kernel(fast), *KERNEL_WARNINGS]
+
+    def change_flags(self, fast: bool) -> list[str]:
+        """For a file of --kernel, which may be in the book's style."""
+        return [*self._for_kernel(fast), *_PROGRAM_WARNINGS, "-Wreturn-type"]
+
+    def _for_kernel(self, fast: bool) -> list[str]:
+        return [*self.flags(fast), *([] if fast else ["-Og"]), *self._old_c]
+
+    @property
+    def _old_c(self) -> list[str]:
+        return ["-fpermissive"] if self.major >= 14 else []
 
     def program_flags(self, fast: bool) -> list[str]:
         """Checked programs are not optimised, so delay loops and shared flags work."""
-        old_c = ["-fcommon", *(["-fpermissive"] if self.major >= 14 else [])]
-        return [*self.flags(fast), *old_c, *_PROGRAM_WARNINGS]
+        return [*self.flags(fast), "-fcommon", *self._old_c, *_PROGRAM_WARNINGS]
 
 
 def _ask(gcc: str, answers: Path) -> None:

@@ -1,46 +1,42 @@
-"""Building the kernel into archives, compiling only what has changed."""
+"""Compiling the kernel's files, and only those whose content has changed."""
 
 import functools
+import os
 import posixpath
 import re
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from ..host import paths, toolchain
-from . import compiler, settings, store
-
-# The linker takes from an archive only what is used. xinu.ld knows kernel.a by name.
-KERNEL_FOLDERS = ("lib", "arch/arm", "mm", "proc", "kernel", "config")
-APP_FOLDERS = ("apps/shell", "apps/examples")
-# Of those, the part that is built only for an image that has user programs.
-USER_MODE_FOLDERS = ("mm/vm/", "arch/arm/user/")
-USER_START = "arch/arm/user/library.S"  # goes into user programs, never the kernel
-USER_INCLUDE = "user/include"
-USER_MAIN = "apps/user_main.c"
-DEFAULT_MAIN = "apps/main.c"
-FAST_CORE = "kernel/fast_core.c"  # in the fast build, replaces the files it includes
-LINKER_SCRIPT = "arch/arm/xinu.ld"
+from ..host import paths, text, toolchain
+from . import compiler, compiling, layout, settings, store
+from .changes import Changes
 
 # The checks run inside every system call, and nobody needs to step through them.
-_ALWAYS_OPTIMISED = (
-    "kernel/audit/",
-    "mm/stack_guard.c",
-    "arch/arm/unwind.c",
-)
+_ALWAYS_OPTIMISED = ("checks/audit/", "checks/stack_guard.c", "checks/trace")
+_ALWAYS_OPTIMISED += ("arch/arm/unwind.c", layout.WRAPPERS)
 
 # No frame in these could step over a guard page, so they need no probes.
 _SMALL_FRAMES = ("proc/", *_ALWAYS_OPTIMISED)
 
-# Each of these saves a few instructions in `make bench`.
-_FAST_CORE_FLAGS = (
-    "-fno-tree-forwprop -fno-schedule-insns --param=logical-op-non-short-circuit=0"
-    " -fpeel-loops -fno-if-conversion2 -fno-guess-branch-probability"
+# So that gdb sees a wrapper as one line, and in one frame that its unwinder can read.
+_AS_ONE_LINE = (
+    "-gno-statement-frontiers -gno-column-info -fno-var-tracking -fno-stack-protector"
+    " -fno-schedule-insns -fno-schedule-insns2 -fno-inline-functions"
+    " -fno-inline-functions-called-once -fno-inline-small-functions"
 ).split()
+_SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
 
-_INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)', re.MULTILINE)
+# The fast build optimises these as one whole, at link time.
+_HOT = re.compile(
+    r"(proc|mm)/\w+\.c|kernel/interrupt\.c|dev/close\.c|arch/arm/first_frame\.c"
+    r"|checks/wrappers/scheduling\.c"
+)
+LINK_TIME = ("-O3", "-flto")
 
 
 @dataclass(frozen=True)
@@ -49,34 +45,77 @@ class Configuration:
     settings: tuple[str, ...] = ()  # each NAME=VALUE
     root: Path = paths.ROOT
     extra_flags: tuple[str, ...] = ()
+    changes: Changes = Changes()
 
 
-def sources_in(root: Path, folders: Sequence[str]) -> list[str]:
-    return sorted(
-        path.relative_to(root).as_posix()
-        for folder in folders
-        for path in (root / folder).rglob("*.[cS]")
-        if not path.name.startswith(".") and path != root / USER_START
-    )
+class Unit(NamedTuple):
+    """A file, and how it is to be compiled."""
+
+    source: str  # relative to the tree; absolute for a file of --kernel
+    preamble: str = ""  # read before the file
+    link_time: bool = False  # leave the optimising to the linker
+
+
+class _Scan(NamedTuple):
+    content: bytes
+    digest: str
+    includes: list[str]  # each path at which one of them might be found
+
+
+def _stand_in(header: Path) -> bytes:
+    """What the compiler finds in place of one of our headers."""
+    data = text.read_bytes(header)
+    if compiling.needs_a_copy(data):
+        body = compiling.legible_copy(header, data)
+    else:
+        body = b'#include "%b"\n' % os.fsencode(os.path.abspath(header))
+    if header.suffix != ".h" or header.name == "kernel.h":
+        return body
+    # The book's headers have no guards, and take its types for granted.
+    return b"#pragma once\n#ifndef __ASSEMBLER__\n#include <kernel.h>\n#endif\n" + body
 
 
 class Kernel:
-    """One configuration of one source tree. Paths are relative to the tree's root."""
+    """One configuration of one source tree."""
 
     def __init__(self, configuration: Configuration, verbose: bool = False) -> None:
         self.configuration = configuration
         self.root = configuration.root
-        self._overrides = settings.overridden_headers(self.root, configuration.settings)
         self.compiler = compiler.find()
         self._verbose = verbose
-        self._scanned: dict[str, tuple[str, list[str]]] = {}
+        self._scanned: dict[str, _Scan] = {}
+        self._names: dict[Unit, str] = {}
+        self._as_given = {
+            os.path.abspath(path): path for path in configuration.changes.sources
+        }
+        self.changed_sources = list(self._as_given)
+
+        headers = configuration.changes.headers
+        own = {h: text.read_bytes(headers[h]) for h in headers if "config/" in h}
+        self._overrides = {place: _stand_in(path) for place, path in headers.items()}
+        self._overrides |= {place: text.narrow(data) for place, data in own.items()}
+        self._overrides |= settings.overridden_headers(
+            self.root, configuration.settings, own
+        )
+
+    def shown(self, source: str) -> str:
+        """A file, as its owner would name it."""
+        return str(self._as_given.get(source, source))
 
     def include_flags(self, root: Path | None = None) -> list[str]:
-        """Where headers are found. Overridden config/ headers come first."""
-        root = self.root if root is None else root
-        quoted = [*self._override_folder, root]
-        return [word for folder in quoted for word in ("-iquote", str(folder))] + [
-            f"-I{root / folder}" for folder in compiler.INCLUDE_FOLDERS
+        """Where headers are found. Those that replace the tree's come first."""
+        flags = []
+        for top in (*self._override_folder, self.root if root is None else root):
+            flags += ["-iquote", str(top)]
+            flags += [f"-I{top / folder}" for folder in compiler.INCLUDE_FOLDERS]
+        return flags
+
+    def header_places(self) -> list[Path]:
+        """Where a declaration counts as the kernel's."""
+        own = self.configuration.changes.headers.values()
+        return [
+            *(self.root / folder for folder in ("include", layout.USER_INCLUDE)),
+            *(Path(os.path.abspath(header)) for header in own),
         ]
 
     @functools.cached_property
@@ -92,113 +131,152 @@ class Kernel:
 
     def constant(self, header: str, name: str) -> str:
         """The value that a constant in config/ has in this configuration."""
-        content = self._overrides.get(header) or (self.root / header).read_bytes()
-        return str(re.findall(rf"#define +{name} +(\S+)", content.decode())[0])
+        content = text.decode(self.content(header))
+        return str(re.findall(rf"#define +{name} +(\S+)", content)[0])
 
     def flags(self, source: str) -> list[str]:
-        flags = self.compiler.kernel_flags(self.configuration.fast)
+        fast = self.configuration.fast
+        if source in self._as_given:
+            flags = self.compiler.change_flags(fast)
+        else:
+            flags = self.compiler.kernel_flags(fast)
         if source.startswith(_ALWAYS_OPTIMISED):
             flags.append("-O2")
         if source.startswith(_SMALL_FRAMES):
             flags += ["-fno-stack-clash-protection", "-Wstack-usage=1024"]
-        if source == FAST_CORE:
-            flags += _FAST_CORE_FLAGS
+        if source.startswith(layout.WRAPPERS) and not fast:
+            flags += _AS_ONE_LINE
+        if source == _SWITCH_WRAPPER:
+            flags.append("-foptimize-sibling-calls")
         if posixpath.dirname(source) == "user":
-            flags.append(f"-I{USER_INCLUDE}")
+            flags.append(f"-I{layout.USER_INCLUDE}")
         if source.startswith("apps/examples/"):
             flags.append(f"-Dmain=example_{Path(source).stem}")
         return [*flags, *self.configuration.extra_flags]
 
-    def _scan(self, name: str) -> tuple[str, list[str]]:
-        """A file's hash, and each path at which one of its includes might be found."""
+    def unit(self, source: str) -> Unit:
+        """How a file is compiled if nothing replaces or wraps a name of it."""
+        return Unit(source, "", self.configuration.fast and bool(_HOT.fullmatch(source)))
+
+    def _scan(self, name: str) -> _Scan:
         if name not in self._scanned:
+            content = self._overrides.get(name, b"")
             try:
-                content = self._overrides.get(name) or (self.root / name).read_bytes()
+                with open(os.path.join(self.root, name), "rb") as file:
+                    content = content or file.read()
             except OSError:
-                content = b""
+                pass
+            if os.path.isabs(name):
+                content = text.narrow(content)
             folders = [posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS]
-            folders += [USER_INCLUDE] if name.startswith("user/") else []
-            self._scanned[name] = store.digest(content) if content else "", [
-                posixpath.normpath(posixpath.join(folder, included.decode("latin-1")))
-                for included in _INCLUDE.findall(content)
+            folders += [layout.USER_INCLUDE] if name.startswith("user/") else []
+            includes = [
+                posixpath.normpath(posixpath.join(folder, os.fsdecode(included)))
+                for included in compiling.INCLUDE.findall(content)
                 for folder in folders
             ]
+            self._scanned[name] = _Scan(content, store.digest(content), includes)
         return self._scanned[name]
 
-    def object_name(self, source: str) -> str:
-        seen, waiting = {source}, [source]
+    def content(self, name: str) -> bytes:
+        return self._scan(name).content
+
+    def with_headers(self, sources: Iterable[str]) -> list[str]:
+        """Some files, and every header that they may include."""
+        seen = set(sources)
+        waiting = list(seen)
         while waiting:
-            found = set(self._scan(waiting.pop())[1]) - seen
+            found = set(self._scan(waiting.pop()).includes) - seen
             seen |= found
             waiting += found
-        inputs = sorted(
-            name + hashed for name in seen if (hashed := self._scanned[name][0])
-        )
-        key = store.digest(
-            self.compiler.identity,
-            str(self.root),
-            "\0".join(self.flags(source) + inputs),
-        )
-        return f"{key}-{Path(source).stem}.o"
+        return sorted(name for name in seen if self._scanned[name].content)
 
-    def _compile(self, source: str, output: Path) -> None:
-        if self._verbose:
-            sys.stderr.write(f"  CC  {source}\n")
-        command = [self.compiler.gcc, *self.flags(source), *self.include_flags(Path())]
-        warnings = toolchain.call(
-            [*command, "-c", source, "-o", str(output)],
-            f"the build failed in {source}",
-            cwd=self.root,
-        )
-        sys.stderr.write(warnings)
+    def object_name(self, wanted: str | Unit) -> str:
+        unit = Unit(wanted) if isinstance(wanted, str) else wanted
+        if unit not in self._names:
+            files = self.with_headers([unit.source])
+            inputs = [name + self._scanned[name].digest for name in files]
+            if unit.source in self._as_given:  # its debug information says where
+                inputs += [self.shown(unit.source), os.getcwd()]
+            key = store.digest(
+                self.compiler.identity,
+                str(self.root),
+                "\0".join([repr(unit), *self.flags(unit.source), *inputs]),
+            )
+            self._names[unit] = f"{key}-{Path(unit.source).stem[:100]}.o"
+        return self._names[unit]
 
-    def object(self, source: str) -> Path:
-        return store.fetch(
-            self.object_name(source), functools.partial(self._compile, source)
-        )
+    def _compile(self, unit: Unit, output: Path) -> None:
+        if self._verbose and not unit.preamble:
+            sys.stderr.write(f"  CC  {self.shown(unit.source)}\n")
+        flags = [*self.flags(unit.source), *(LINK_TIME if unit.link_time else ())]
+        if unit.preamble:
+            name = f"{store.digest(unit.preamble)}.h"
+            preamble = store.fetch(name, lambda path: path.write_text(unit.preamble))
+            flags += ["-w", "-include", str(preamble)]  # it has had its warnings
+        ours = self.header_places()
+        if unit.source not in self._as_given:
+            flags += self.include_flags(Path())
+            ours.append(Path("include"))
+            source = Path(unit.source)
+            sys.stderr.write(
+                compiling.compile_file(flags, ours, source, output, True, self.root)
+            )
+            return
+        with tempfile.TemporaryDirectory(dir=output.parent) as work:
+            flags += self.include_flags()
+            built, source = Path(work) / "built.o", self._as_given[unit.source]
+            warnings = compiling.compile_file(flags, ours, source, built, True)
+            self._warnings_file(unit).write_text(warnings)
+            built.replace(output)
 
-    def objects(self, sources: Sequence[str]) -> list[Path]:
+    def _warnings_file(self, unit: Unit) -> Path:
+        return (paths.cache() / self.object_name(unit)).with_suffix(".txt")
+
+    def warnings(self, source: str) -> str:
+        """What the compiler said of a file of --kernel, however long ago."""
+        self.object(source)
+        try:
+            return self._warnings_file(Unit(source)).read_text()
+        except OSError:
+            return ""
+
+    def object(self, wanted: str | Unit) -> Path:
+        unit = Unit(wanted) if isinstance(wanted, str) else wanted
+        return store.fetch(self.object_name(unit), functools.partial(self._compile, unit))
+
+    def objects(self, units: Sequence[str | Unit]) -> list[Path]:
         self.include_flags()  # write the overrides once, before the threads want them
         pool = ThreadPoolExecutor(toolchain.processors())
         try:
-            return list(pool.map(self.object, sources))
+            return list(pool.map(self.object, units))
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def archive(self, name: str, sources: Sequence[str]) -> Path:
+    def archive(
+        self, name: str, units: Sequence[str | Unit], more: Sequence[Path] = ()
+    ) -> Path:
+        """`more` are objects from the cache."""
+
         def make(output: Path) -> None:
-            members = self.objects(sources)
+            members = [*self.objects(units), *more]
             toolchain.call(
                 [toolchain.cross("ar"), "qcsD", output, *members], "ar failed"
             )
             store.prune()
 
-        return store.fetch(
-            f"{store.digest(*map(self.object_name, sources))}-{name}", make
-        )
-
-    def kernel_archive(self) -> Path:
-        sources = sources_in(self.root, KERNEL_FOLDERS)
-        sources = [s for s in sources if not s.startswith(USER_MODE_FOLDERS)]
-        replaced = self._scan(FAST_CORE)[1] if self.configuration.fast else [FAST_CORE]
-        return self.archive("kernel.a", [s for s in sources if s not in replaced])
-
-    def user_mode_archive(self) -> Path:
-        return self.archive("vm-kernel.a", sources_in(self.root, USER_MODE_FOLDERS))
-
-    def apps_archive(self) -> Path:
-        return self.archive("apps.a", sources_in(self.root, APP_FOLDERS))
+        names = [*map(self.object_name, units), *(path.name for path in more)]
+        return store.fetch(f"{store.digest(*names)}-{name}", make)
 
     def link(
         self,
-        inputs: Sequence[Path],
+        inputs: Sequence[Path | str],
         image: Path,
-        flags: Sequence[str] = (),
-        script: str = LINKER_SCRIPT,
+        script: str = layout.LINKER_SCRIPT,
     ) -> None:
         """Link objects and archives, in that order, with libgcc."""
         command = [toolchain.cross("ld"), "-T", str(self.root / script)]
-        command += ["-o", str(image), "-z", "max-page-size=4096", *flags]
+        command += ["-o", str(image), "-z", "max-page-size=4096", "--build-id=none"]
         toolchain.call(
             [*command, "--start-group", *inputs, self.compiler.libgcc, "--end-group"],
             "the build failed: the linker could not put the program together",

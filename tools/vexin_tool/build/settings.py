@@ -7,7 +7,7 @@ into the header with `_` for each `-` and `+`, so that macros can paste it.
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..host import text
@@ -31,12 +31,17 @@ def _checked(name: str, value: str, allowed: str) -> str:
     return str(number)
 
 
-def overridden_headers(root: Path, assignments: Iterable[str]) -> dict[str, bytes]:
-    """The new text of each header that the assignments change, by its path."""
+def overridden_headers(
+    root: Path, assignments: Iterable[str], own: Mapping[str, bytes] | None = None
+) -> dict[str, bytes]:
+    """The new text of each header that the assignments change, by its path.
+
+    `own` are headers of the user's, which take the place of the tree's.
+    """
     originals = {
         f"config/{path.name}": text.decode(path.read_bytes())
         for path in sorted(root.glob("config/*.h"))
-    }
+    } | {header: text.decode(content) for header, content in (own or {}).items()}
     known = {
         match[1]: (header, match[3])
         for header, content in originals.items()

@@ -51,7 +51,7 @@ def fetch(name: str, make: Callable[[Path], object]) -> Path:
 
 def prune() -> None:
     """Delete the objects and archives that no build has used for a while."""
-    for path in (*paths.cache().glob("*.[oa]"), *paths.cache().glob("*.elf")):
+    for path in paths.cache().glob("*.*"):
         with contextlib.suppress(OSError):
             if time.time() - path.stat().st_mtime > _KEEP_SECONDS:
                 path.unlink()

@@ -9,7 +9,8 @@ from pathlib import Path
 from ..host import toolchain
 from ..host.errors import UserError
 from . import store
-from .kernel import USER_INCLUDE, USER_START, Kernel, sources_in
+from .kernel import Kernel
+from .layout import USER_INCLUDE, USER_START, sources_in
 
 FOLDER = "user"  # beside the image: each program with its symbols, as NAME.elf
 ELF_MAGIC = b"\x7fELF"
@@ -82,7 +83,7 @@ def _literal(data: bytes) -> str:
 
 
 def _table(programs: Mapping[str, Path], command: Sequence[str]) -> str:
-    lines, rows = ['#include "mm/vm/program.h"'], []
+    lines, rows = ['#include "vm/user/program.h"'], []
     for number, (name, path) in enumerate(sorted(programs.items())):
         content = _loadable_part(path.read_bytes())
         if len(content) > _LARGEST_PROGRAM:
@@ -120,5 +121,5 @@ def carry(
 
     if extra:
         return compile_table(work / "programs.o")
-    key = store.digest(table, kernel.object_name("mm/vm/program.c"))
+    key = store.digest(table, kernel.object_name("vm/user/program.c"))
     return store.fetch(f"{key}-programs.o", compile_table)

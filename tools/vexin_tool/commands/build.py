@@ -10,12 +10,13 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from ..build.kernel import KERNEL_FOLDERS, Kernel, sources_in
+from ..build.kernel import Kernel
+from ..build.layout import KERNEL_FOLDERS, sources_in
 from ..host.errors import COMPLETED
 from ..run import launch, options
 
 # Editors parse with clang, which rejects some of gcc's code-generation flags.
-_GCC_ONLY = re.compile(r"-f(?!freestanding)|-mapcs|-mpoke|--param|-Wstack-usage")
+_GCC_ONLY = re.compile(r"-f(?!freestanding)|-mapcs|-mpoke|--param|-Wstack-usage|-gno-")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _compile_commands(kernel: Kernel, files: list[Path]) -> str:
-    sources = sources_in(kernel.root, (*KERNEL_FOLDERS, "apps"))
+    sources = sources_in(kernel.root, (*KERNEL_FOLDERS, "vm", "apps"))
+    sources += kernel.changed_sources
     flags = {kernel.root / source: kernel.flags(source) for source in sources}
     for file in files:
         flags[file.absolute()] = kernel.compiler.program_flags(

@@ -19,9 +19,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..build import changes
 from ..debug import debugger
 from ..debug.recording import Recorder
-from ..host import text, toolchain
+from ..host import paths, text, toolchain
 from ..host.errors import UserError
 from ..run import launch, options, seeds
 from ..run.board import Board
@@ -145,5 +146,6 @@ def main(args: argparse.Namespace) -> int:
             board, instructions = recorder.replay, recorder.instructions
         else:
             board = _for_stepping(board, counted, args.clock == "real")
-        arguments = _legible_sources(args.files, work) + args.gdb_arguments
+        changed = changes.gather(args.kernel, paths.ROOT, args.files).sources
+        arguments = _legible_sources([*args.files, *changed], work) + args.gdb_arguments
         return debugger.debug(board, arguments, "main", source, args.wait, instructions)

@@ -171,6 +171,7 @@ def _print_commands(args: argparse.Namespace, failed: Outcome) -> None:
     words = [f"./{file}" if str(file)[0] == "-" else str(file) for file in args.files]
     words += [f"--{flag}" for flag in ("fast", "user") if getattr(args, flag)]
     words += [word for setting in args.set for word in ("--set", setting)]
+    words += [f"--kernel={path}" for path in args.kernel]
     words += [f"--carry={path}" for path in args.carry]
     words += [f"--args={shlex.join(args.args)}"] if args.args else []
     words += [] if args.swap is None else ["--swap", str(args.swap)]

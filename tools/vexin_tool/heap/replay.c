@@ -6,8 +6,8 @@
 #include <vexin/heap.h>
 #include <xinu.h>
 
+#include "checks/report/report.h"
 #include "kernel/boot_options.h"
-#include "kernel/report/report.h"
 
 #define NO_OFFSET 0xFFFFFFFF
 #define CELLS     256 /* across one row of the picture, at most */
@@ -249,7 +249,7 @@ static void run_steps(void)
                 return;
         }
         if (unreported >= REPORT_EVERY) {
-            report_to_host("step %u", number);
+            host_send("step %u", number);
             stopwatch_rest();
             unreported = 0;
         }

@@ -26,11 +26,11 @@ IMAGE = "xinu.elf"
 # The calls that the harness takes over, so that no test needs the student's work to
 # boot, or to end after a fault.
 _TAKEN_OVER = {
-    "kernel/start.c": {
+    "kernel/initialize.c": {
         "boot_options_load": "lab_load_options",
         "create": "lab_create_main",
     },
-    "kernel/report/fault.c": {"kill": "lab_end_at_fault"},
+    "checks/report/fault.c": {"kill": "lab_end_at_fault"},
 }
 _LAYOUT = "labs/harness/layout.c"
 _FITS = "fits.ld"

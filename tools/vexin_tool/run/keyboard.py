@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .board import BOOT_INPUT_LIMIT
 
-# In piped input, as kernel/tty/interrupt.c reads it.
+# In piped input, as dev/tty/interrupt.c reads it.
 _ESCAPE = b"\xff"
 END_OF_INPUT = _ESCAPE + b"\0"
 

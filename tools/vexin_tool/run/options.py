@@ -4,12 +4,14 @@ import argparse
 import contextlib
 import math
 import re
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ..build import changes, layout
 from ..build.kernel import Configuration, Kernel
-from ..host import text
+from ..host import paths, text
 
 MEBIBYTE = 1 << 20
 
@@ -67,6 +69,15 @@ def add_build_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="override a constant in config/; may be given many times",
     )
+    parser.add_argument(
+        "--kernel",
+        action="append",
+        type=Path,
+        default=[],
+        metavar="PATH",
+        help="a file or a folder of kernel code, whose functions, variables and "
+        "headers replace the kernel's; may be given many times",
+    )
 
 
 def add_memory_argument(parser: argparse.ArgumentParser) -> None:
@@ -80,7 +91,11 @@ def add_memory_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def kernel_of(args: argparse.Namespace, verbose: bool = False) -> Kernel:
-    return Kernel(Configuration(args.fast, tuple(args.set)), verbose)
+    programs = [*args.files, *args.carry]
+    changed = changes.gather(args.kernel, paths.ROOT, programs)
+    used = [*programs, *changed.sources]
+    sys.stderr.writelines(layout.unbuilt_warnings(paths.ROOT, used))
+    return Kernel(Configuration(args.fast, tuple(args.set), changes=changed), verbose)
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""`--seed`: the host's side of kernel/seed.c."""
+"""`--seed`: the host's side of checks/seed.c."""
 
 import argparse
 import dataclasses

@@ -18,7 +18,7 @@ from .board import Board, Machine, boot
 from .keyboard import Input
 from .symbols import Symbols
 
-_FOR_HOST = b"\x01"  # opens a line from report_to_host
+_FOR_HOST = b"\x01"  # opens a line from host_send
 _CTRL_C = b"\x03"
 _QUIT_KEYS = (b"\x01x", b"\x1c")  # Ctrl-A x as in QEMU, and Ctrl-\
 _SECONDS_TO_BOOT = 10.0  # a slow start of QEMU is not held against the program
@@ -31,7 +31,7 @@ class Listener:
 
     console: Callable[[bytes], object]
     reports: Callable[[str], object]
-    # Lines of report_to_host that the session does not know itself.
+    # Lines of host_send that the session does not know itself.
     messages: Callable[[str], object] = lambda _line: None
     plain_newlines: bool = True
 

@@ -9,7 +9,7 @@ from ..host import toolchain
 from ..host.errors import UserError
 from .board import Board
 
-# label_code in kernel/report/report.c writes these. At a user program's address the
+# label_code in checks/report/report.c writes these. At a user program's address the
 # name is the program's, or "?" for that of the process which was named last.
 _LABEL = re.compile(r'([\w.?-]+) \[(0x[0-9a-f]{8})\]|process "([^"\n]*)"')
 _USER_ADDRESSES = range(

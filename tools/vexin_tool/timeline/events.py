@@ -1,4 +1,4 @@
-"""Decoding what kernel/trace.c sends."""
+"""Decoding what checks/trace.c sends."""
 
 import enum
 from collections.abc import Iterator
@@ -14,8 +14,8 @@ class Kind(enum.IntEnum):
     CREATE = 0
     KILL = 1
     SWITCH = 2
-    READY = 3
-    SUSPEND = 4
+    STATE = 3
+    STATE_NAME = 4
     WAIT = 5
     SIGNAL = 6
     SEND = 7
@@ -25,7 +25,7 @@ class Kind(enum.IntEnum):
     FAULT = 11
     END = 12
     BOOT = 0x40
-    SECONDS = 0x41
+    TICKS = 0x41
 
 
 class Event(NamedTuple):
@@ -33,7 +33,8 @@ class Event(NamedTuple):
     kind: Kind
     first: int
     second: int
-    more: tuple[int, ...] = ()  # SWITCH: a state. CREATE: a stack's start and length.
+    # SWITCH: a state and prsem. STATE: prsem. CREATE: a stack's start and length.
+    more: tuple[int, ...] = ()
     name: str = ""
 
 
@@ -59,25 +60,25 @@ def decode(data: bytes) -> Iterator[Event]:
     """Every whole event. QEMU may have been ended in the middle of the last."""
     stream = iter(data)
     counter: int | None = None
-    counts = seconds = 0
+    counts = ticks = 0
     while True:
         try:
             kind = Kind(next(stream))
             now = sum([next(stream) << shift for shift in (0, 8, 16, 24)])
             first, second = _number(stream), _number(stream)
-            extra = {Kind.SWITCH: 1, Kind.CREATE: 2}.get(kind, 0)
+            extra = {Kind.SWITCH: 2, Kind.STATE: 1, Kind.CREATE: 2}.get(kind, 0)
             more = tuple([_number(stream) for _ in range(extra)])
-            name = _name(stream) if kind == Kind.CREATE else ""
+            name = _name(stream) if kind in (Kind.CREATE, Kind.STATE_NAME) else ""
         except (StopIteration, ValueError):
             return
         passed = 0 if counter is None else (now - counter) % _COUNTER_WRAP
         counter = now
-        if kind == Kind.SECONDS:
-            unseen = (first - seconds) * _COUNTER_HZ - passed
+        if kind == Kind.TICKS:
+            unseen = (first - ticks) * _COUNTER_HZ // 1000 - passed
             passed += max(0, round(unseen / _COUNTER_WRAP)) * _COUNTER_WRAP
-            seconds = first
+            ticks = first
         counts += passed
-        if kind != Kind.SECONDS:
+        if kind != Kind.TICKS:
             yield Event(
                 counts * 10**9 // _COUNTER_HZ, kind, first, second, more, name
             )

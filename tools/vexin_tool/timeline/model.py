@@ -10,10 +10,10 @@ from .events import Event, Kind
 
 FORMAT_VERSION = 1
 
-# By the value of prstate. The last stands for any state that a student has added.
+# The book's states, by the value of prstate. The board names any other.
 STATES = (
     *("free", "running", "ready", "receiving", "sleeping", "suspended", "waiting"),
-    *("receiving", "blocked"),
+    "receiving",
 )
 _ENDINGS = {0: "completed", 1: "ended with a fault", 3: "got stuck", 124: "was stopped"}
 
@@ -81,6 +81,7 @@ class _Replay:
         self._live: dict[int, Block] = {}
         self._addresses: list[int] = []  # of the live blocks, in order
         self._previous = Kind.BOOT
+        self._states = dict(enumerate(STATES))
 
     def _new_lane(self, pid: int, name: str, priority: int) -> Lane:
         lane = self._by_pid[pid] = Lane(len(self._run.lanes), pid, name, priority)
@@ -88,14 +89,10 @@ class _Replay:
         return lane
 
     def _lane(self, pid: int) -> Lane:
-        """A create of the student's own may have sent no event."""
         return self._by_pid.get(pid) or self._new_lane(pid, "?", 0)
 
-    def _enter(self, lane: Lane, time: int, state: str) -> None:
-        last = lane.marks[-1] if lane.marks else None
-        semaphore = (
-            last.first if last and (state, last.kind) == ("waiting", "wait") else -1
-        )
+    def _enter(self, lane: Lane, time: int, state: str, prsem: int = -1) -> None:
+        semaphore = _signed(prsem) if state == "waiting" else -1
         if state == "free":
             lane.end = time
         elif lane.end is None:
@@ -134,33 +131,34 @@ class _Replay:
         if stack := self._live.get(event.more[0]):
             stack.lane, stack.is_stack = lane.index, True
 
-    def _ready(self, lane: Lane, time: int) -> None:
-        self._enter(lane, time, "ready")
-        if self._previous == Kind.SIGNAL:
+    def _state(self, number: int) -> str:
+        name = self._states.get(number, str(number))
+        return f"state {name}" if name.isdigit() else name
+
+    def _change(self, lane: Lane, time: int, state: str, prsem: int) -> None:
+        self._enter(lane, time, state, prsem)
+        if self._previous == Kind.SIGNAL and state == "ready":
             self._current.marks[-1] = self._current.marks[-1]._replace(other=lane.index)
 
     def take(self, event: Event) -> None:
         time, kind, first, second = event[:4]
         marks = self._current.marks
         if kind == Kind.SWITCH:
-            state = STATES[min(event.more[0], len(STATES) - 1)]
-            if first != second:  # wake-ups may leave a process its own successor
-                self._enter(self._lane(first), time, state)
-                self._current = self._lane(second)
-                self._enter(self._current, time, "running")
+            state, prsem = event.more
+            self._enter(self._lane(first), time, self._state(state), prsem)
+            self._current = self._lane(second)
+            self._enter(self._current, time, "running")
         elif kind in (Kind.WAIT, Kind.SIGNAL):
             marks.append(Mark(time, kind.name.lower(), -1, first, _signed(second)))
-        elif kind == Kind.READY:
-            self._ready(self._lane(first), time)
+        elif kind == Kind.STATE:
+            self._change(self._lane(first), time, self._state(second), event.more[0])
+        elif kind == Kind.STATE_NAME:
+            self._states[first] = event.name
         elif kind in (Kind.SEND, Kind.PRIORITY, Kind.KILL):
             other = self._lane(first)
             marks.append(Mark(time, kind.name.lower(), other.index, _signed(second)))
-            if kind == Kind.KILL and other is not self._current:
-                self._enter(other, time, "free")
         elif kind == Kind.FAULT:
             self._lane(first).marks.append(Mark(time, "fault", -1))
-        elif kind == Kind.SUSPEND and self._lane(first) is not self._current:
-            self._enter(self._lane(first), time, "suspended")
         elif kind == Kind.CREATE:
             self._create(event)
         elif kind == Kind.TAKE:

@@ -9,8 +9,10 @@ const GUTTER = 260, ROW = 38, BAR_TOP = 22, BAR = 14, CLOSEST_ZOOM = 500;
 const INK = "#1d2430", FAINT = "#5a6474", GRID = "#e8ebf0", FREE = "#f6f7f9";
 const STATES = {
   running: "#0a9e6e", ready: "#f2c94c", waiting: "#dd6b33", receiving: "#c079b8",
-  sleeping: "#93c5ec", suspended: "#c5cad3", blocked: "#7a6a58",
+  sleeping: "#93c5ec", suspended: "#c5cad3",
 };
+// For the states that a changed kernel adds, in the order in which they are found.
+const ADDED_STATES = ["#b39c7d", "#e58fa0", "#8f9be0", "#b5c96a", "#6cc3c0"];
 const OWNERS = ["#c5cad3", "#a9c4f5", "#f5c79a", "#a8dcc0", "#e3b5dd", "#f0e19a", "#9fd8e3"];
 // Each mark is a colour and a polygon around its centre.
 const MARKS = {
@@ -33,6 +35,9 @@ const lanes = run.lanes.map((lane) => ({
   marks: lane.marks.map(([time, kind, other, first, second]) =>
     ({ time, kind, other, first, second })),
 }));
+[...new Set(lanes.flatMap((lane) => lane.spans.map((span) => span.state)))]
+  .filter((state) => !(state in STATES))
+  .forEach((state, i) => { STATES[state] = ADDED_STATES[i % ADDED_STATES.length]; });
 const blocks = run.blocks.map(([address, size, start, end, lane, isStack]) =>
   ({ address, size, start, end: end ?? Infinity, lane, isStack }));
 

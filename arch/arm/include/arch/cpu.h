@@ -39,6 +39,14 @@ CPU_PRIMITIVE void enable(void)
     __asm__ volatile("msr cpsr_c, %0" : : "i"(PSR_INTERRUPTS_ON) : "memory");
 }
 
+CPU_PRIMITIVE bool8 cpu_interrupts_enabled(void)
+{
+    intmask mask;
+
+    __asm__ volatile("mrs %0, cpsr" : "=r"(mask));
+    return (mask & PSR_IRQ_MASKED) == 0;
+}
+
 /* Stops the processor until an interrupt is pending. */
 CPU_PRIMITIVE void cpu_wait_for_interrupt(void)
 {

@@ -15,8 +15,7 @@
  */
 #pragma once
 
-#include <kernel.h>
-#include <stdarg.h>
+#include <process.h>
 
 #define REGISTER_ARGUMENTS 4 /* a call passes this many in r0 to r3 */
 #define STACK_ALIGNMENT    8 /* of sp, at every call */
@@ -33,9 +32,6 @@ struct switch_frame {
 _Static_assert(offsetof(struct switch_frame, lr) == 4, "ctxsw pops {cpsr, lr} first");
 _Static_assert(offsetof(struct switch_frame, r0) == 8, "then r0 to r11");
 _Static_assert(offsetof(struct switch_frame, pc) == 56, "and the pc last");
-
-struct switch_frame *first_frame_build(void *base, void *function, void *on_return,
-                                       uint32 nargs, va_list arguments);
 
 /* What the word at an index in a frame is for: "cpsr", "r4" and so on. */
 const char *frame_word_name(uint32 index);

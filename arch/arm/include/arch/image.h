@@ -5,6 +5,7 @@
 
 extern char image_start[];
 extern char image_vectors[];
+extern char image_checks_code[], image_checks_code_end[];
 extern char image_kernel_code_end[];  /* the program's own code follows the kernel's */
 extern char image_program_code_end[]; /* and libgcc follows the program */
 extern char image_code_end[];
@@ -19,6 +20,13 @@ VEXIN_INLINE bool8 image_is_code(uintptr address)
 {
     return address >= (uintptr)image_start && address < (uintptr)image_code_end &&
            address % sizeof(uint32) == 0;
+}
+
+/* A backtrace leaves these out: they are the watcher, and not the watched. */
+VEXIN_INLINE bool8 image_is_checks_code(uintptr address)
+{
+    return address >= (uintptr)image_checks_code &&
+           address < (uintptr)image_checks_code_end;
 }
 
 VEXIN_INLINE bool8 image_is_program_code(uintptr address)

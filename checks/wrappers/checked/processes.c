@@ -1,0 +1,94 @@
+/* Guard pages for create, and the timeline's view of the process manager. */
+#include "checks/audit/audit.h"
+#include "checks/stack_guard.h"
+#include "checks/trace.h"
+#include "checks/wrappers/wrapper.h"
+#include "kernel/interrupt.h"
+
+/* Passed by value, these lie just where a call's further arguments would. */
+struct arguments {
+    uint32 words[CREATE_MAXARGS];
+};
+
+static void gather(struct arguments *arguments, uint32 nargs, va_list given)
+{
+    for (uint32 i = 0; i < nargs && i < CREATE_MAXARGS; i++)
+        arguments->words[i] = va_arg(given, uint32);
+}
+
+/* A size that cannot be enlarged cannot be granted either, so create may refuse it. */
+static uint32 with_room_for_guard(uint32 ssize)
+{
+    return stack_length(ssize) != 0 ? stack_length(ssize) : ssize;
+}
+
+static void after_create(pid32 pid, uint32 ssize)
+{
+    if (isbadpid(pid))
+        return;
+    proctab[pid].prstksize = ssize;
+    stack_guard_fit(&proctab[pid], stack_length(ssize));
+    TRACED(trace_process(pid));
+}
+
+WRAPPER(pid32, create,
+        (void *function, uint32 ssize, pri16 priority, const char *name, uint32 nargs,
+         ...),
+        {
+            struct arguments arguments;
+            va_list given;
+
+            va_start(given, nargs);
+            gather(&arguments, nargs, given);
+            va_end(given);
+
+            pid32 pid = unwrapped_create(function, with_room_for_guard(ssize), priority,
+                                         (char *)name, nargs, arguments);
+
+            ATOMICALLY(after_create(pid, ssize));
+            return pid;
+        })
+
+WRAPPER(sid32, semcreate, (int32 count), {
+    sid32 sem = unwrapped_semcreate(count);
+
+    ATOMICALLY(ledger_semaphore(sem));
+    return sem;
+})
+
+/* The body of a wrapper whose call is an event only if it has an effect. */
+#define WATCHED(kind, subject, call)                                                   \
+    {                                                                                  \
+        TRACED(trace_expect(kind, subject));                                           \
+        int32 result = call;                                                           \
+        TRACED(trace_settle());                                                        \
+        return result;                                                                 \
+    }
+
+WRAPPER(syscall, wait, (sid32 sem), WATCHED(TRACE_WAIT, sem, unwrapped_wait(sem)))
+
+WRAPPER(syscall, signal, (sid32 sem), WATCHED(TRACE_SIGNAL, sem, unwrapped_signal(sem)))
+
+WRAPPER(syscall, signaln, (sid32 sem, int32 count),
+        WATCHED(TRACE_SIGNAL, sem, unwrapped_signaln(sem, count)))
+
+WRAPPER(syscall, send, (pid32 pid, umsg32 message),
+        WATCHED(TRACE_SEND, pid, unwrapped_send(pid, message)))
+
+WRAPPER(pri16, chprio, (pid32 pid, pri16 priority),
+        WATCHED(TRACE_PRIORITY, pid, unwrapped_chprio(pid, priority)))
+
+WRAPPER(syscall, suspend, (pid32 pid), {
+    syscall result = unwrapped_suspend(pid);
+
+    TRACED(trace_look());
+    return result;
+})
+
+WRAPPER(void, interrupt_dispatch, (void), {
+    struct expectation interrupted = {0};
+
+    TRACED(interrupted = trace_put_aside());
+    unwrapped_interrupt_dispatch();
+    TRACED(trace_expect(interrupted.kind, interrupted.subject));
+})

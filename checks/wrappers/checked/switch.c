@@ -1,0 +1,35 @@
+/*
+ * The last look at a process before it runs. The build makes the call of the real ctxsw
+ * a jump, so the frame that it saves leads straight back to resched.
+ */
+#include "checks/audit/audit.h"
+#include "checks/seed.h"
+#include "checks/trace.h"
+#include "checks/wrappers/wrapper.h"
+
+/* The process whose prstkptr this is, or SYSERR: a program may have coroutines. */
+static pid32 owner_of(const void *prstkptr)
+{
+    uintptr offset = (uintptr)prstkptr - (uintptr)&proctab[0].prstkptr;
+
+    return offset < sizeof proctab ? (pid32)(offset / sizeof proctab[0]) : SYSERR;
+}
+
+__attribute__((noinline)) static void before_switch(void *old, void *new)
+{
+    if ((uint32)currpid >= NPROC)
+        panic_with_nobody_ready();
+    if (new != &proctab[currpid].prstkptr)
+        return;
+    if (new != old) /* or its frame has yet to be pushed */
+        audit_frame(currpid);
+    if (trace_enabled && owner_of(old) != SYSERR) {
+        trace_switch(owner_of(old), currpid);
+        seed_at_switch();
+    }
+}
+
+WRAPPER(void, ctxsw, (void *old, void *new), {
+    before_switch(old, new);
+    unwrapped_ctxsw(old, new);
+})

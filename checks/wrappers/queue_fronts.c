@@ -1,0 +1,38 @@
+/*
+ * The queue calls and ready trust the kernel. A program's calls come through here, in
+ * both builds. Each returns SYSERR, and changes nothing, if it would break a list.
+ */
+#include "checks/wrappers/wrapper.h"
+
+/* Makes a call, with interrupts disabled, if its arguments are valid. */
+#define ONLY_IF(valid, call)                                                           \
+    {                                                                                  \
+        int32 result;                                                                  \
+        ATOMICALLY(result = (valid) ? (call) : SYSERR);                                \
+        return result;                                                                 \
+    }
+
+static bool8 is_free_to_join(pid32 pid)
+{
+    return !isbadpid(pid) && queueof(pid) == EMPTY;
+}
+
+FRONT(status, ready, (pid32 pid),
+      ONLY_IF(is_free_to_join(pid) && pid != currpid, ready(pid)))
+
+FRONT(pid32, enqueue, (pid32 pid, qid16 q),
+      ONLY_IF(is_free_to_join(pid) && !isbadqid(q), enqueue(pid, q)))
+
+FRONT(status, insert, (pid32 pid, qid16 q, int32 key),
+      ONLY_IF(is_free_to_join(pid) && !isbadqid(q), insert(pid, q, key)))
+
+FRONT(status, insertd, (pid32 pid, qid16 q, int32 delay),
+      ONLY_IF(is_free_to_join(pid) && !isbadqid(q) && delay >= 0,
+              insertd(pid, q, delay)))
+
+FRONT(pid32, getitem, (pid32 pid),
+      ONLY_IF((uint32)pid < NPROC && queueof(pid) != EMPTY, getitem(pid)))
+
+FRONT(pid32, dequeue, (qid16 q), ONLY_IF(!isbadqid(q), dequeue(q)))
+FRONT(pid32, getfirst, (qid16 q), ONLY_IF(!isbadqid(q), getfirst(q)))
+FRONT(pid32, getlast, (qid16 q), ONLY_IF(!isbadqid(q), getlast(q)))

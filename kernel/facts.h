@@ -1,0 +1,15 @@
+/*
+ * What the build has found out about this kernel by reading its sources, yours
+ * included. tools/vexin_tool/build/facts.py writes the definitions.
+ */
+#pragma once
+
+#include <kernel.h>
+
+/* Whether each part is as Vexin ships it. Nothing is assumed of one that is not. */
+extern const bool8 clkhandler_is_stock;
+extern const bool8 scheduler_is_stock; /* resched, ready and insert */
+extern const bool8 ctxsw_is_stock;
+
+/* For each value of prstate: "ready", or "PR_LOCK" if it was added, or "12". */
+extern const char *const process_state_names[256];

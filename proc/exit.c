@@ -1,0 +1,7 @@
+/* exit: the caller ends. */
+#include <xinu.h>
+
+void exit()
+{
+    kill(getpid());
+}

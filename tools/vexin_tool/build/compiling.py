@@ -1,0 +1,147 @@
+"""Compiling one file as its author wrote it: in any encoding, with any prototypes."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..host import text, toolchain
+from ..host.errors import BuildError, UserError
+from . import store
+
+INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n\0]+)', re.MULTILINE)
+
+_CLASH = re.compile(
+    r"error: (?:conflicting type(?:s| qualifiers) for|static declaration of"
+    r"|redefinition of) '(\w+)'|error: '(\w+)' redeclared as different kind"
+)
+_EARLIER = r"(?m)^(.+\.h):\d+:\d+: note: previous (?:declaration|definition) of '%s'"
+_BOTH_TYPES = r"for '%s'; have '([^']*)'(?s:.*?)of '%s' with type '([^']*)'"
+
+
+def with_own_headers(source: Path) -> dict[Path, bytes]:
+    """The content of a file, and of the headers beside it that it includes."""
+    files, waiting = {}, [source]
+    while waiting:
+        path = waiting.pop()
+        files[path] = text.read_bytes(path)
+        for name in INCLUDE.findall(text.narrow(files[path])):
+            header = Path(os.path.normpath(path.parent / os.fsdecode(name)))
+            if header not in files and os.path.isfile(header):
+                waiting.append(header)
+    return files
+
+
+def needs_a_copy(data: bytes) -> bool:
+    return bool(text.wide_encoding(data)) or data.endswith(b"\x1a")
+
+
+def legible_copy(path: Path, data: bytes) -> bytes:
+    """In UTF-8, with messages that still name the original."""
+    quoted = re.sub(rb'["\\]', rb"\\\g<0>", os.fsencode(path))
+    copy = b'#line 1 "%b"\n%b\n' % (quoted, text.narrow(data))
+    if b"#pragma once" not in copy:
+        return copy
+    once = f"ONCE_{store.digest(os.path.abspath(path))}".encode()  # for all its copies
+    return b"#ifndef %b\n#define %b\n%b#endif\n" % (once, once, copy)
+
+
+def _readable_by_gcc(source: Path, work: Path) -> Path:
+    files = with_own_headers(source)
+    if b"\0" in text.narrow(files[source]):
+        raise UserError(f"{source} is not a C source file: it holds binary data")
+    if not any(map(needs_a_copy, files.values())):
+        return source
+
+    def copy_of(path: Path) -> Path:
+        return work / "utf-8" / os.path.abspath(path).lstrip("/")
+
+    for path, data in files.items():
+        copy_of(path).parent.mkdir(parents=True, exist_ok=True)
+        copy_of(path).write_bytes(legible_copy(path, data))
+    return copy_of(source)
+
+
+def clashes_in(output: str, ours: Sequence[Path]) -> dict[str, str]:
+    """The names that a file declares differently from us, each with our header."""
+    found = {}
+    for match in _CLASH.finditer(output):
+        name = match[1] or match[2]
+        earlier = re.search(_EARLIER % name, output)
+        if earlier and any(map(Path(earlier[1]).is_relative_to, ours)):
+            found[name] = earlier[1]
+    return found
+
+
+def prelude_for(clashes: dict[str, str]) -> str:
+    """Reads our headers with those names put aside, which leaves them free."""
+    headers = [os.path.abspath(h) if h[0] == "." else h for h in clashes.values()]
+    return "".join(
+        [f"#define {name} vexin_{name}\n" for name in clashes]
+        + [f'#include "{header}"\n' for header in headers]
+        + [f"#undef {name}\n" for name in clashes]
+    )
+
+
+def _arity(function_type: str) -> int:
+    parameters = function_type.partition("(")[2]
+    while "(" in parameters:
+        parameters = re.sub(r"\([^()]*\)|\([^()]*$", "", parameters)
+    return 0 if parameters in (")", "void)") else parameters.count(",") + 1
+
+
+def _takes_other_arguments(name: str, output: str) -> bool:
+    types = re.search(_BOTH_TYPES % (name, name), output)
+    return types is not None and _arity(types[1]) != _arity(types[2])
+
+
+def _refuse_other_arguments(error: BuildError, names: list[str], built: Path) -> None:
+    """The rest of the kernel would go on calling such a function in the old way."""
+    nm = [toolchain.cross("gcc-nm"), "-gP", "--defined-only", str(built)]
+    for name in re.findall(r"(?m)^(\w+) ", toolchain.call(nm, "nm failed")):
+        if name in names:
+            raise BuildError(
+                f"the kernel already has a {name}, which takes other arguments. Choose "
+                "another name, or change its header and its callers too",
+                error.output,
+            )
+
+
+def compile_file(
+    flags: Sequence[str],
+    ours: Sequence[Path],
+    source: Path,
+    output: Path,
+    for_kernel: bool = False,
+    tree: Path | None = None,
+) -> str:
+    """Returns the compiler's warnings. `ours` are the places of our headers.
+
+    `source` is relative to `tree`, if there is one. Any other file is the user's.
+    """
+    readable = source if tree else _readable_by_gcc(source, output.parent)
+    command = [toolchain.cross("gcc"), *flags, "-c"]
+    command += [] if tree else ["-idirafter", str(readable.parent)]
+    if readable != source:
+        command.append("-fno-diagnostics-show-caret")  # it would quote raw UTF-16
+    language = "assembler-with-cpp" if source.suffix == ".S" else "c"
+    name = f"./{readable}" if str(readable)[0] in "-@" else str(readable)
+    command += ["-x", language, name, "-o", str(output)]
+    failure = f"the build failed in {source}"
+    try:
+        return toolchain.call(command, failure, tree)
+    except BuildError as error:
+        first = error
+    clashes = clashes_in(first.output, ours)
+    if not clashes:
+        raise first
+    prelude = output.with_suffix(".h")
+    prelude.write_text(prelude_for(clashes))
+    try:
+        warnings = toolchain.call([*command, "-include", str(prelude)], failure, tree)
+    finally:
+        prelude.unlink()
+    changed = [name for name in clashes if _takes_other_arguments(name, first.output)]
+    if for_kernel and changed:
+        _refuse_other_arguments(first, changed, output)
+    return warnings

@@ -1,0 +1,115 @@
+"""What the kernel is told about its own sources. kernel/facts.h declares it."""
+
+import ast
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from ..host import toolchain
+from . import store
+from .kernel import Kernel
+
+# The fingerprint of the file that holds each function, as Vexin ships it. A test says
+# what to put here after a change. A stale one costs speed, and never a wrong result.
+STOCK = {
+    "clkhandler": "1807b7bbbf49",
+    "resched": "e2d6afcc1e1a",
+    "ready": "c6bab26c00b7",
+    "insert": "e7eb2cee613d",
+    "ctxsw": "1bb8569a5e24",
+}
+_PARTS = {
+    "clkhandler_is_stock": ("clkhandler",),
+    "scheduler_is_stock": ("resched", "ready", "insert"),
+    "ctxsw_is_stock": ("ctxsw",),
+}
+
+_BOOK_STATES = ("free", "curr", "ready", "recv", "sleep", "susp", "wait", "rtime")
+_STATES = 256
+_COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|("(?:[^"\\\n]|\\.)*")', re.DOTALL)
+
+
+def _code(content: bytes) -> str:
+    return _COMMENT_OR_STRING.sub(lambda m: m[1] or " ", content.decode("latin-1"))
+
+
+def tokens(content: bytes) -> list[str]:
+    return re.findall(r"\w+|\S", _code(content))
+
+
+def fingerprint(content: bytes) -> str:
+    """Comments and layout do not count."""
+    return store.digest(*tokens(content))[:12]
+
+
+def _constants(code: str) -> Iterator[tuple[str, str]]:
+    """Each macro and each member of an enum, with the text of its value."""
+    yield from re.findall(r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]+(\S.*)", code)
+    for members in re.findall(r"\benum\b[\w\s]*\{([^}]*)\}", code):
+        following = "0"
+        for name, value in re.findall(r"(\w+)\s*(?:=([^,]*))?", members):
+            yield name, value or following
+            following = f"{name} + 1"
+
+
+def _value(node: ast.expr, constants: Mapping[str, str], depth: int) -> int:
+    if isinstance(node, ast.Constant) and isinstance(node.value, int):
+        return node.value
+    if isinstance(node, ast.Name) and node.id in constants and depth < 300:
+        return _evaluate(constants[node.id], constants, depth + 1)
+    if isinstance(node, ast.BinOp):
+        left, right = (_value(n, constants, depth) for n in (node.left, node.right))
+        results = {ast.Add: left + right, ast.Sub: left - right, ast.BitOr: left | right}
+        if isinstance(node.op, ast.LShift) and 0 <= right < 32:
+            return left << right
+        if type(node.op) in results:
+            return results[type(node.op)]
+    raise ValueError
+
+
+def _evaluate(value: str, constants: Mapping[str, str], depth: int = 0) -> int:
+    value = re.sub(r"\b(\d\w*?)[uUlL]+\b", r"\1", value.strip())
+    value = re.sub(r"\b0(\d+)\b", r"0o\1", value)
+    value = re.sub(r"'\\?(.)'", lambda character: str(ord(character[1])), value)
+    return _value(ast.parse(value, mode="eval").body, constants, depth)
+
+
+def state_names(files: Iterable[bytes]) -> list[str]:
+    """A name for each value of prstate. Of two, the one that is used as a state wins."""
+    code = "\n".join(_code(content) for content in files if b"PR_" in content)
+    constants = dict(_constants(code))
+    as_state = set(re.findall(r"(?:prstate\s*[!=]?=|case)\s*(PR_\w+)", code))
+    names = [*_BOOK_STATES, *map(str, range(len(_BOOK_STATES), _STATES))]
+    found = [name for name in constants if name.startswith("PR_")]
+    for name in sorted(reversed(found), key=lambda name: name in as_state):
+        try:
+            state = _evaluate(constants[name], constants)
+        except (ValueError, SyntaxError, RecursionError):
+            continue
+        if len(_BOOK_STATES) <= state < _STATES:
+            names[state] = name
+    return names
+
+
+def build(kernel: Kernel, definers: Mapping[str, str], programs: Iterable[bytes]) -> Path:
+    """The object. `definers` has the file that each name of the kernel comes from."""
+
+    def is_stock(name: str) -> bool:
+        content = kernel.content(definers[name]) if name in definers else b""
+        return fingerprint(content) == STOCK[name]
+
+    files = kernel.with_headers([*definers.values(), *kernel.changed_sources])
+    names = state_names([*map(kernel.content, files), *programs])
+    lines = [
+        f"const unsigned char {fact} = {int(all(map(is_stock, functions)))};"
+        for fact, functions in _PARTS.items()
+    ]
+    lines.append(f"const char *const process_state_names[{_STATES}] = {{")
+    source = "\n".join([*lines, *(f'"{name}",' for name in names), "};", ""])
+
+    def make(output: Path) -> None:
+        file = store.fetch(f"{store.digest(source)}.c", lambda p: p.write_text(source))
+        command = [kernel.compiler.gcc, *kernel.compiler.flags(True), "-c", str(file)]
+        toolchain.call([*command, "-o", output], "the table of states did not compile")
+
+    return store.fetch(f"{store.digest(kernel.compiler.identity, source)}-facts.o", make)

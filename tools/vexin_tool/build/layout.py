@@ -1,0 +1,79 @@
+"""Which folders of the tree go into which part of an image."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+KERNEL_FOLDERS = ("lib", "arch/arm", "mm", "proc", "dev", "kernel", "config", "checks")
+APP_FOLDERS = ("apps/shell", "apps/examples")
+# The part that is built only for an image that has user programs.
+USER_MODE = ("vm/", "arch/arm/user/", "checks/wrappers/checked/user_memory.c")
+CHECKED_ONLY = "checks/wrappers/checked/"
+WRAPPERS = "checks/wrappers/"
+
+USER_START = "arch/arm/user/library.S"  # goes into user programs, never the kernel
+USER_INCLUDE = "user/include"
+USER_MAIN = "apps/user_main.c"
+DEFAULT_MAIN = "apps/main.c"
+LINKER_SCRIPT = "arch/arm/xinu.ld"
+
+SOURCE_FOLDERS = "apps arch checks config dev include kernel lib mm proc user vm".split()
+_NOT_FOR_THE_KERNEL = ("build", "docs", "editions", "labs", "tests", "tools", "user")
+_MAIN = re.compile(rb"\bmain\s*\([^;{]*\)[^{(]*\{")
+
+
+def sources_in(root: Path, folders: Sequence[str]) -> list[str]:
+    found = []
+    for folder in folders:
+        for parent, _, names in os.walk(root / folder):
+            inside = os.path.relpath(parent, root)
+            found += [
+                f"{inside}/{name}"
+                for name in names
+                if name.endswith((".c", ".S")) and not name.startswith(".")
+            ]
+    return sorted(source for source in found if source != USER_START)
+
+
+def kernel_sources(root: Path, fast: bool, user_mode: bool = False) -> list[str]:
+    """The kernel without user mode, or else user mode's own part."""
+    return [
+        source
+        for source in sources_in(root, (*KERNEL_FOLDERS, "vm"))
+        if source.startswith(USER_MODE) == user_mode
+        if not (fast and source.startswith(CHECKED_ONLY))
+    ]
+
+
+def _unbuilt(root: Path) -> Iterator[Path]:
+    built = {*KERNEL_FOLDERS, *APP_FOLDERS, "vm", *_NOT_FOR_THE_KERNEL}
+    for parent, folders, names in os.walk(root):
+        inside = Path(parent).relative_to(root)
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not name.startswith(".") and (inside / name).as_posix() not in built
+        )
+        if inside.parts and ("lab.ini" in names or "Makefile" in names):
+            folders.clear()  # a lab, or a handout
+        elif inside.parts:
+            yield from (
+                inside / name
+                for name in sorted(names)
+                if name.endswith((".c", ".S")) and not name.startswith(".")
+            )
+
+
+def unbuilt_warnings(root: Path, used: Iterable[Path]) -> list[str]:
+    """For kernel code that lies where no build looks. A program's folder is fine."""
+    given = {path.resolve() for path in (*used, root / DEFAULT_MAIN, root / USER_MAIN)}
+    stray = [path for path in _unbuilt(root) if (root / path).is_file()]
+    programs = {p.parent for p in stray if _MAIN.search((root / p).read_bytes())}
+    return [
+        f"vexin: warning: {path} is not built, since {path.parent}/ is no folder of "
+        "the kernel. Move it to proc/ or another level, or give it with --kernel.\n"
+        for path in stray
+        if (root / path).resolve() not in given
+        if programs.isdisjoint(path.parents) or path.parts[0] in SOURCE_FOLDERS
+    ]

@@ -1,0 +1,233 @@
+"""Deciding which definition each of the kernel's names gets, and linking the image.
+
+Three things can take a name from the file that defines it:
+
+- A file of --kernel. Ours is then left out or, if it has other names too, compiled
+  again with that name weak.
+- A wrapper (checks/wrappers/wrapper.h). The real function is compiled again with its
+  name weak, and with the second name unwrapped_NAME. So even a call from its own file
+  goes through the wrapper.
+- A front, for the program alone. The program's references are renamed.
+"""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..host import toolchain
+from ..host.errors import UserError
+from . import facts, layout, store
+from .kernel import LINK_TIME, Kernel, Unit
+
+_UNWRAPPED = "unwrapped_"
+_WRAPPER = re.compile(r"__(\w+)_from_arm")
+_FRONT = re.compile(r"__(\w+)_from_thumb")
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """The global names of one file."""
+
+    defined: dict[str, tuple[str, int]]  # nm's letter for each, and its size or 0
+    needed: list[str]
+
+    @property
+    def wraps(self) -> set[str]:
+        return {found[1] for found in map(_WRAPPER.fullmatch, self.defined) if found}
+
+    @property
+    def own(self) -> set[str]:
+        """What no other file may define."""
+        strong = {name for name, (kind, _) in self.defined.items() if kind not in "WVC"}
+        return strong - self.wraps
+
+
+def _read_symbols(kernel: Kernel, sources: Sequence[str]) -> dict[str, Symbols]:
+    units = [kernel.unit(source) for source in sources]
+
+    def write(output: Path) -> None:
+        objects = kernel.objects(units)
+        nm = toolchain.cross("gcc-nm" if kernel.configuration.fast else "nm")
+        names = [path.name for path in objects]
+        listing = toolchain.call([nm, "-AgP", *names], "nm failed", objects[0].parent)
+        found: dict[str, list[tuple[str, str, int]]] = {name: [] for name in names}
+        for file, name, kind, size in re.findall(
+            r"(?m)^(.*): (\S+) (\w)(?: \w+ (\w+))?", listing
+        ):
+            found[file].append((name, kind, int(size or "0", 16)))
+        output.write_text(json.dumps([found[name] for name in names]))
+
+    if not sources:
+        return {}
+    listed = store.fetch(f"{store.digest(*map(kernel.object_name, units))}.nm", write)
+    return {
+        source: Symbols(
+            {name: (kind, size) for name, kind, size in rows if kind not in "Uwv"},
+            [name for name, kind, _ in rows if kind == "U"],
+        )
+        for source, rows in zip(sources, json.loads(listed.read_text()))
+    }
+
+
+class Linkage:
+    def __init__(self, kernel: Kernel) -> None:
+        self._kernel = kernel
+        self._changes = _read_symbols(kernel, kernel.changed_sources)
+        for source in self._changes:
+            sys.stderr.write(kernel.warnings(source))
+        self._ours: dict[str, Symbols] = {}
+        self.add(layout.kernel_sources(kernel.root, kernel.configuration.fast))
+
+    def add(self, sources: Sequence[str]) -> None:
+        """Offer more files of the tree to the linker."""
+        self._ours |= _read_symbols(self._kernel, sources)
+
+    @property
+    def changed_names(self) -> set[str]:
+        return {name for each in self._changes.values() for name in each.defined}
+
+    @property
+    def needed_by_changes(self) -> set[str]:
+        return {name for each in self._changes.values() for name in each.needed}
+
+    def lacking(self, names: set[str]) -> set[str]:
+        """Those that neither the files so far nor the linker script will define."""
+        script = self._kernel.content(layout.LINKER_SCRIPT).decode()
+        known = {n for s in self._ours.values() for n in s.defined} | self.changed_names
+        return names - known - set(re.findall(r"(\w+) = ", script))
+
+    @property
+    def fronts(self) -> dict[str, str]:
+        """What a program's reference to each of these names becomes."""
+        names = (name for each in self._ours.values() for name in each.defined)
+        return {found[1]: found[0] for found in map(_FRONT.fullmatch, names) if found}
+
+    def _definers(self, files: Mapping[str, Symbols]) -> dict[str, str]:
+        definers: dict[str, str] = {}
+        for source, symbols in files.items():
+            for name in sorted(symbols.own):
+                if (first := definers.setdefault(name, source)) != source:
+                    raise UserError(
+                        f"{name} is defined twice: in {self._kernel.shown(first)} and "
+                        f"in {self._kernel.shown(source)}. Delete one, or make one static"
+                    )
+        return definers
+
+    def _check_replacement(self, name: str, ours: str, theirs: str) -> None:
+        old_kind, old_size = self._ours[ours].defined[name]
+        kind, size = self._changes[theirs].defined[name]
+        opening = f"{name} in {self._kernel.shown(theirs)} would replace the one in {ours}"
+        if (kind == "T") != (old_kind == "T"):
+            what = "function" if old_kind == "T" else "variable"
+            raise UserError(f"{opening}, which is a {what}. Choose another name")
+        if kind != "T" and 0 < size < old_size:
+            raise UserError(f"{opening}, but has {size} bytes where that has {old_size}")
+
+    def _unit(self, source: str, replaced: set[str], wrapped: set[str]) -> Unit:
+        unit = self._kernel.unit(source)
+        if not replaced and not wrapped:
+            return unit
+        if source.endswith(".S"):
+            lines = [f".weak {name}" for name in sorted(replaced | wrapped)]
+            for name in sorted(wrapped):
+                lines += [f".global {_UNWRAPPED}{name}"]
+                lines += [f".set {_UNWRAPPED}{name}, {name}"]
+            return Unit(source, "\n".join([*lines, ""]))
+
+        # The link-time optimiser loses a second name of a weak function. It can be given
+        # a function that is simply renamed, if its own file never calls it.
+        code = facts.tokens(self._kernel.content(source))
+        if unit.link_time and not replaced and all(code.count(n) == 1 for n in wrapped):
+            lines = [f"redefine_extname {n} {_UNWRAPPED}{n}" for n in sorted(wrapped)]
+            return Unit(source, "".join(f"#pragma {line}\n" for line in lines), True)
+        lines = [f"weak {name}" for name in sorted(replaced | wrapped)]
+        lines += [f"weak {_UNWRAPPED}{name} = {name}" for name in sorted(wrapped)]
+        return Unit(source, "".join(f"#pragma {line}\n" for line in lines))
+
+    @property
+    def _wrapped(self) -> set[str]:
+        files = (*self._ours.values(), *self._changes.values())
+        return {name for symbols in files for name in symbols.wraps}
+
+    def _units(self) -> tuple[list[Unit], dict[str, str]]:
+        """What is to be linked, and the file whose definition each name gets."""
+        ours, theirs = self._definers(self._ours), self._definers(self._changes)
+        for name in sorted(ours.keys() & theirs.keys()):
+            self._check_replacement(name, ours[name], theirs[name])
+        wrapped = self._wrapped
+        units = [
+            self._unit(source, set(), symbols.own & wrapped)
+            for source, symbols in self._changes.items()
+        ]
+        for source, symbols in self._ours.items():
+            replaced = symbols.own & theirs.keys()
+            replaced |= {n for n in symbols.wraps if f"__{n}_from_arm" in theirs}
+            if not replaced or symbols.own - replaced:
+                kept = (symbols.own - replaced) & wrapped
+                units.append(self._unit(source, replaced, kept))
+        return units, ours | theirs
+
+    def _optimised_together(self, units: Sequence[Unit]) -> list[Path]:
+        kernel = self._kernel
+
+        def make(output: Path) -> None:
+            command = [kernel.compiler.gcc, *kernel.compiler.flags(True), *LINK_TIME]
+            command += "-w -r -nostdlib -flto-partition=one".split()
+            command += ["-flinker-output=nolto-rel", "-o", str(output)]
+            failure = "the build failed: the kernel's files do not fit together"
+            toolchain.call([*command, *kernel.objects(units)], failure, kernel.root)
+
+        name = f"{store.digest(*map(kernel.object_name, units))}-core.o"
+        return [store.fetch(name, make)] if units else []
+
+    def inputs(self, programs: Iterable[bytes] = ()) -> list[Path | str]:
+        """The linker's words for the kernel. `programs` may name states of their own.
+
+        The linker takes from an archive only what is needed, and a weak name would
+        satisfy it. xinu.ld knows the archives by their names.
+        """
+        kernel = self._kernel
+        units, definers = self._units()
+        parts: dict[str, list[Unit]] = {
+            part: [] for part in ("whole", "together", "wrappers", "checks", "apps", "")
+        }
+        for unit in units:
+            if unit.link_time:
+                part = "together"
+            elif unit.source in self._changes:
+                part = "whole"
+            elif unit.source.startswith(layout.WRAPPERS):
+                part = "wrappers"
+            else:
+                part = unit.source.partition("/")[0]
+            parts[part if part in parts else ""].append(unit)
+        kernel.objects([unit for unit in units if unit.preamble])
+        made = self._optimised_together(parts["together"])
+        made.append(facts.build(kernel, definers, programs))
+        return [
+            "--whole-archive",
+            kernel.archive("kernel.a", parts["whole"], made),
+            kernel.archive("checks-kernel.a", parts["wrappers"]),
+            "--no-whole-archive",
+            *([kernel.archive("apps.a", parts["apps"])] if parts["apps"] else []),
+            kernel.archive("checks-kernel.a", parts["checks"]),
+            kernel.archive("kernel.a", parts[""]),
+        ]
+
+    def renaming(self) -> list[str]:
+        """objcopy's words that give each name of an image back to its real function."""
+        return [
+            f"--redefine-sym={old}={new}"
+            for name in sorted(self._wrapped)
+            for old, new in ((name, f"{name}.wrapper"), (_UNWRAPPED + name, name))
+        ]
+
+    def link(
+        self, objects: Sequence[Path], image: Path, programs: Iterable[bytes] = ()
+    ) -> None:
+        self._kernel.link([*objects, *self.inputs(programs)], image)
+        objcopy = [toolchain.cross("objcopy"), *self.renaming(), str(image)]
+        toolchain.call(objcopy, "objcopy failed")

@@ -1,0 +1,211 @@
+/* Images: their page tables, their size, and the kernel's way into them. */
+#include "vm/image.h"
+
+#include <arch/fill.h>
+#include <memory.h>
+#include <string.h>
+
+#include "vm/swap.h"
+
+struct image *image_list;
+
+static uint32 low_pages_for(uintptr heap_end)
+{
+    return (heap_end - USER_BASE + PAGE_SIZE - 1) / PAGE_SIZE;
+}
+
+uint32 image_pages_for(const struct program *program, uintptr heap_end)
+{
+    return low_pages_for(heap_end) + program->stack_pages;
+}
+
+static middle_entry *middle_of(struct space *space, uint32 table)
+{
+    uintptr address = USER_BASE + table * TABLE_SPAN;
+
+    return middle_offset(directory_offset(space, address), address);
+}
+
+static status add_table(middle_entry *middle)
+{
+    page_entry *table = vm_getmem(TABLE_SIZE, TABLE_SIZE);
+
+    if (table == NULL)
+        return SYSERR;
+    fill_words(table, ENTRY_UNTOUCHED, TABLE_SIZE);
+    middle_set(middle, table);
+    return OK;
+}
+
+static void remove_table(middle_entry *middle)
+{
+    if (middle_table(middle) != NULL)
+        freemem(middle_table(middle), TABLE_SIZE);
+    middle_set(middle, NULL);
+}
+
+/* Tables are made as an image grows, so that a page fault never needs getmem. */
+static status fit_tables(struct space *space, uint32 low_pages)
+{
+    uint32 wanted = (low_pages + TABLE_ENTRIES - 1) / TABLE_ENTRIES;
+
+    while (space->low_tables > wanted)
+        remove_table(middle_of(space, --space->low_tables));
+    for (; space->low_tables < wanted; space->low_tables++) {
+        if (add_table(middle_of(space, space->low_tables)) == SYSERR)
+            return SYSERR;
+    }
+    return OK;
+}
+
+static void free_tables_and_record(struct image *image)
+{
+    fit_tables(&image->space, 0);
+    remove_table(middle_of(&image->space, DIRECTORY_ENTRIES - 1));
+    freemem(image, sizeof *image);
+}
+
+struct image *image_create(const struct program *program, uintptr heap_end)
+{
+    struct image *image = (struct image *)getmem(sizeof *image);
+
+    if (image == (struct image *)SYSERR)
+        return NULL;
+    memset(image, 0, sizeof *image);
+    image->program = *program;
+    image->heap_end = heap_end;
+    image->low_pages = low_pages_for(heap_end);
+    if (add_table(middle_of(&image->space, DIRECTORY_ENTRIES - 1)) == SYSERR ||
+        fit_tables(&image->space, image->low_pages) == SYSERR) {
+        free_tables_and_record(image);
+        return NULL;
+    }
+    image->next = image_list;
+    image_list = image;
+    return image;
+}
+
+static void drop_pages(struct image *image, uint32 first, uint32 limit)
+{
+    for (uint32 index = first; index < limit; index++) {
+        page_entry *entry = image_entry(image, index);
+
+        if (entry_is_resident(*entry))
+            vm_model.drop_frame(entry_frame(*entry));
+        else if (entry_is_swapped(*entry))
+            swap_release(entry_slot(*entry));
+        *entry = ENTRY_UNTOUCHED;
+    }
+}
+
+void image_destroy(struct image *image, struct image *heir)
+{
+    struct image **link = &image_list;
+
+    while (*link != image)
+        link = &(*link)->next;
+    *link = image->next;
+    drop_pages(image, 0, image_pages(image));
+    vm_model.release(image, heir);
+    free_tables_and_record(image);
+}
+
+static bool8 lies_within(uintptr address, uint32 size, uintptr start, uintptr end)
+{
+    return address >= start && address <= end && size <= end - address;
+}
+
+bool8 image_allows(const struct image *image, uintptr address, uint32 size,
+                   bool8 writing)
+{
+    uintptr lowest = writing ? image->program.data_start : USER_BASE;
+
+    return lies_within(address, size, lowest, image->heap_end) ||
+           lies_within(address, size, image_stack_start(image), USER_TOP);
+}
+
+byte *image_reach(struct image *image, uintptr address, bool8 writing)
+{
+    page_entry *entry = image_walk(image, address);
+
+    /* An image on its way out still has entries, but its bytes must not change. */
+    while (!entry_permits(*entry, writing) || image->on_card)
+        vm_model.fault(image, address, writing);
+    return entry_frame(*entry) + address % PAGE_SIZE;
+}
+
+/* The kernel never uses a user's address: it finds each page's frame, and uses that. */
+static status copy(struct image *image, uintptr address, byte *buffer, uint32 size,
+                   bool8 writing)
+{
+    if (!image_allows(image, address, size, writing))
+        return SYSERR;
+    while (size > 0) {
+        uint32 rest_of_page = PAGE_SIZE - address % PAGE_SIZE;
+        uint32 part = size < rest_of_page ? size : rest_of_page;
+        byte *bytes = image_reach(image, address, writing);
+
+        memcpy(writing ? bytes : buffer, writing ? buffer : bytes, part);
+        address += part;
+        buffer += part;
+        size -= part;
+    }
+    return OK;
+}
+
+status image_copy_in(struct image *image, void *to, uintptr from, uint32 size)
+{
+    return copy(image, from, to, size, FALSE);
+}
+
+status image_copy_out(struct image *image, uintptr to, const void *from, uint32 size)
+{
+    return copy(image, to, (byte *)from, size, TRUE);
+}
+
+static void shrink(struct image *image, uintptr heap_end)
+{
+    uint32 low_pages = low_pages_for(heap_end);
+
+    /* What stays of the last page must be zero if the heap grows again. */
+    if (heap_end % PAGE_SIZE != 0)
+        memset(image_reach(image, heap_end, TRUE), 0, -heap_end % PAGE_SIZE);
+    drop_pages(image, low_pages, image->low_pages);
+    fit_tables(&image->space, low_pages);
+    image->low_pages = low_pages;
+}
+
+static status grow(struct image *image, uint32 low_pages)
+{
+    uint32 old_low_pages = image->low_pages;
+    uint32 pages = low_pages + image->program.stack_pages;
+
+    if (!vm_model.admits(pages, image))
+        return SYSERR;
+    vm_model.prepare_to_grow(image, pages);
+
+    /* Ask again, for others may have grown while we waited. */
+    if (!vm_model.admits(pages, image) ||
+        fit_tables(&image->space, low_pages) == SYSERR) {
+        fit_tables(&image->space, old_low_pages);
+        return SYSERR;
+    }
+    image->low_pages = low_pages;
+    vm_model.grown(image, old_low_pages);
+    return OK;
+}
+
+status image_move_heap_end(struct image *image, int32 change)
+{
+    uintptr heap_end = image->heap_end + change; /* wrapping lands out of range too */
+
+    if (heap_end < image->program.heap_start || heap_end > HIGHEST_HEAP_END)
+        return SYSERR;
+    if (change < 0)
+        shrink(image, heap_end);
+    else if (low_pages_for(heap_end) > image->low_pages &&
+             grow(image, low_pages_for(heap_end)) == SYSERR)
+        return SYSERR;
+    image->heap_end = heap_end;
+    return OK;
+}

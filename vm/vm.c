@@ -1,0 +1,52 @@
+/* First use: until a user program is started, none of this takes any memory. */
+#include "vm/vm.h"
+
+#include <arch/user_mode.h>
+#include <xinu.h>
+
+#include "kernel/interrupt.h"
+#include "vm/swap.h"
+
+struct vm_counts vm_counts;
+byte *vm_area;
+bool8 vm_eager;
+
+/* Blocks have no headers, so the ends of a larger one can simply be given back. */
+void *vm_getmem(uint32 size, uint32 alignment)
+{
+    char *block = getmem(size + alignment);
+
+    if (block == (char *)SYSERR)
+        return NULL;
+
+    uint32 before = -(uintptr)block % alignment;
+
+    if (before > 0)
+        freemem(block, before);
+    freemem(block + before + size, alignment - before);
+    return block + before;
+}
+
+const char *vm_start(void)
+{
+    if (vm_area != NULL)
+        return NULL;
+
+    byte *area = vm_getmem(USER_FRAMES * PAGE_SIZE, PAGE_SIZE);
+
+    if (area == NULL || swap_start() == SYSERR) {
+        if (area != NULL)
+            freemem(area, USER_FRAMES * PAGE_SIZE);
+        return "getmem has no room for the user area: lower USER_RAM, or raise --mem";
+    }
+    vm_area = area;
+    vm_counts.free_frames = USER_FRAMES;
+    vm_model.start();
+    user_mode_start();
+    return NULL;
+}
+
+uint32 vm_now(void)
+{
+    return clock_ticks;
+}
