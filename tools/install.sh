@@ -12,7 +12,7 @@ case "$2" in
 esac
 cd "$(dirname "$0")/.."
 
-product="README.md VERSION apps arch checks config dev docs include kernel labs lib mm proc tools user vm"
+product="README.md VERSION apps arch checks config dev docs editions include kernel labs lib mm proc tools user vm"
 project="Makefile setup.cfg tests .ci .clang-format .clang-tidy .gitignore"
 
 copy() {

@@ -41,7 +41,7 @@ static inline process recorder(uint32 first, ...)
 static inline pid32 must_create(uint32 ssize, pri16 priority, const char *name,
                                 uint32 nargs)
 {
-    pid32 pid = create(recorder, ssize, priority, name, nargs, GIVEN);
+    pid32 pid = unwrapped_create(recorder, ssize, priority, name, nargs, GIVEN);
 
     CHECK(
         pid != SYSERR,

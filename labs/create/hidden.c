@@ -19,7 +19,8 @@ static process add_up(uint32 count, ...)
 static void run_to_its_end(uint32 nargs)
 {
     uint32 wanted = sum;
-    pid32 pid = create(add_up, STACK, HIGH, "adder", nargs, nargs, GIVEN, GIVEN, GIVEN);
+    pid32 pid = unwrapped_create(add_up, STACK, HIGH, "adder", nargs, nargs, GIVEN,
+                                 GIVEN, GIVEN);
 
     for (uint32 i = 1; i < nargs; i++)
         wanted = wanted * 31 + given[(i - 1) % MOST];

@@ -127,7 +127,7 @@ static uint32 *new_frame(uint32 nargs)
     choose_arguments();
     memset((char *)maxheap - 511, 0x5A, 512); /* memory is not always clean */
 
-    pid32 pid = create(recorder, STACK, LOW, "worker", nargs, GIVEN);
+    pid32 pid = unwrapped_create(recorder, STACK, LOW, "worker", nargs, GIVEN);
     uint32 *frame;
 
     if (isbadpid(pid) || pid == currpid) {
@@ -322,17 +322,19 @@ TEST(refusals, 6, "a create that cannot succeed returns SYSERR, and keeps nothin
 
     kill(must_create(STACK, 1, "worker", 0));
     take_stock();
-    expect_refusal(create(NULL, STACK, LOW, "x", 0), "a NULL function", early);
-    expect_refusal(create(recorder, STACK, 0, "x", 0), "priority 0", early);
-    expect_refusal(create(recorder, STACK, -5, "x", 0), "priority -5", early);
-    expect_refusal(
-        create(recorder, STACK, LOW, "x", CREATE_MAXARGS + 1, GIVEN, GIVEN, GIVEN),
-        "more than CREATE_MAXARGS arguments", early);
-    expect_refusal(create(recorder, memlist.mlength + 8, LOW, "x", 0),
+    expect_refusal(unwrapped_create(NULL, STACK, LOW, "x", 0), "a NULL function",
+                   early);
+    expect_refusal(unwrapped_create(recorder, STACK, 0, "x", 0), "priority 0", early);
+    expect_refusal(unwrapped_create(recorder, STACK, -5, "x", 0), "priority -5", early);
+    expect_refusal(unwrapped_create(recorder, STACK, LOW, "x", CREATE_MAXARGS + 1,
+                                    GIVEN, GIVEN, GIVEN),
+                   "more than CREATE_MAXARGS arguments", early);
+    expect_refusal(unwrapped_create(recorder, memlist.mlength + 8, LOW, "x", 0),
                    "a stack larger than memory", "getstk fails with (char *)SYSERR.");
-    expect_refusal(create(recorder, 0xFFFFFFFF - lab_random(0, 6), LOW, "x", 0),
-                   "a stack of nearly 2^32 bytes",
-                   "Rounding that size, or adding to it, wraps round to a small one.");
+    expect_refusal(
+        unwrapped_create(recorder, 0xFFFFFFFF - lab_random(0, 6), LOW, "x", 0),
+        "a stack of nearly 2^32 bytes",
+        "Rounding that size, or adding to it, wraps round to a small one.");
 }
 
 TEST(slots, 4, "pids go round, and every slot can be used",
@@ -350,7 +352,7 @@ TEST(slots, 4, "pids go round, and every slot can be used",
               first);
     }
     take_stock();
-    expect_refusal(create(recorder, STACK, LOW, "x", 0), "a full table",
+    expect_refusal(unwrapped_create(recorder, STACK, LOW, "x", 0), "a full table",
                    "It must not take a slot that is in use.");
     for (int32 i = 0; i < 3; i++) {
         kill(pids[lab_random(0, 9) + 10 * (3 - i)]);

@@ -7,9 +7,17 @@
 #include <arch/board.h>
 #include <arch/frame_check.h>
 
-#include "kernel/audit/audit.h"
 #include "kernel/boot_options.h"
+
+#if LAB_EDITION == 1
+#include "kernel/audit/audit.h"
 #include "kernel/report/report.h"
+#define host_send report_to_host
+#else
+#include "checks/audit/audit.h"
+#include "checks/report/report.h"
+#include "kernel/host.h"
+#endif
 
 #define FULL_SCORE 10000 /* FULL in runner.py */
 #define KEY_DIGITS 18
@@ -28,7 +36,8 @@ void __wrap_interrupt_dispatch(void);
 
 static char key[KEY_DIGITS + 1];
 static uint32 random_state;
-static uint32 ticks_left; /* 0 for no limit */
+static uint32 ticks_left;       /* 0 for no limit */
+static uint32 last_millisecond; /* likewise */
 static void (*volatile inspector)(void);
 
 /* The key is rubbed out of the options, so that boot_option gives it to nobody. */
@@ -44,6 +53,7 @@ void lab_load_options(void)
     boot_options_load();
     random_state = boot_option("seed");
     ticks_left = boot_option("ticks");
+    last_millisecond = boot_option("until");
 }
 
 static void must_not_return(void)
@@ -110,7 +120,7 @@ static void tell(const char *kind, const char *format, va_list arguments)
         if ((byte)*c < ' ')
             *c = ' ';
     }
-    report_to_host("%s %s", kind, line);
+    host_send("%s %s", kind, line);
     if (key[0] == '\0') /* under a debugger, with no grader to listen */
         report_print("test: %s: %s\n", kind, line);
     restore(mask);
@@ -149,7 +159,7 @@ void lab_score(uint32 earned, uint32 possible)
         uint64 share =
             earned < possible ? (uint64)earned * FULL_SCORE / possible : FULL_SCORE;
 
-        report_to_host("score %s %u", key, (uint32)share);
+        host_send("score %s %u", key, (uint32)share);
         if (key[0] == '\0')
             report_print("test: ended with %u%% of its points\n", (uint32)share / 100);
     }
@@ -268,6 +278,8 @@ void __wrap_interrupt_dispatch(void)
         return;
     }
     if (is_tick && ticks_left != 0 && --ticks_left == 0)
+        run_out_of_time();
+    if (last_millisecond != 0 && clktime * 1000 + count1000 >= last_millisecond)
         run_out_of_time();
     __real_interrupt_dispatch();
 }

@@ -23,6 +23,16 @@ struct lab_test {
         __attribute__((used, no_reorder, section("lab_tests"))) = {test_##name};       \
     static void test_##name(void)
 
+/*
+ * The checks wrap some calls: create's adds room for a guard page, and kill's disables
+ * interrupts. A test that marks such things calls the student's function directly.
+ */
+extern __typeof__(create) unwrapped_create;
+extern __typeof__(kill) unwrapped_kill;
+extern __typeof__(getmem) unwrapped_getmem;
+extern __typeof__(getstk) unwrapped_getstk;
+extern __typeof__(freemem) unwrapped_freemem;
+
 #define LAB_FORMAT __attribute__((format(printf, 1, 2)))
 
 /*

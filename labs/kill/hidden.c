@@ -5,7 +5,7 @@
 
 static process killer(pid32 victim)
 {
-    kill(victim);
+    unwrapped_kill(victim);
     return stay();
 }
 
@@ -42,7 +42,7 @@ TEST(storm, 10, "the tables stay right while many processes kill and are killed"
         }
     }
     for (int32 i = 0; i < AT_ONCE; i++)
-        kill(pids[i]);
+        unwrapped_kill(pids[i]);
     check_tables("killing processes in many states");
     CHECK(prcount == 2 && memlist.mlength == free_before,
           "Every process was killed, but prcount is %d, not 2, or some of their stacks "

@@ -124,11 +124,11 @@ static process end_itself(bool8 deferred)
 {
     if (deferred)
         resched_cntl(DEFER_START);
-    kill(getpid());
+    unwrapped_kill(getpid());
     lab_fail("kill returned to a process that had killed itself. %s",
              deferred
-                 ? "It had deferred rescheduling, so resched did nothing: call "
-                   "defer_cancel, and then resched."
+                 ? "It had deferred rescheduling, so resched did nothing: close "
+                   "every deferral, and then call resched."
                  : "Once its slot is free, call resched, which will not come back.");
 }
 
@@ -198,7 +198,7 @@ static process watch_child(pid32 *child, void *function)
 
 TEST(parent_wakes_last, 6, "no other process runs until the victim is wholly gone",
      "A deferral that is opened must be closed. A process that kills itself must not "
-     "return from kill: call defer_cancel, and then resched.")
+     "return from kill: close every deferral, and then call resched.")
 {
     pid32 child, parent = lab_spawn(watch_child, HIGH, (int32)&child, (int32)stay);
 
@@ -246,7 +246,7 @@ static devcall count_close(struct dentry *device)
 }
 
 TEST(descriptors, 3, "the victim's descriptors 0 to 2 are closed",
-     "Call release_resources while the victim's slot is still whole.")
+     "Close them while the victim's slot is still whole.")
 {
     pid32 pid = suspended();
 
@@ -255,7 +255,7 @@ TEST(descriptors, 3, "the victim's descriptors 0 to 2 are closed",
     must_kill(pid);
     CHECK(closes[NULLDEV] == 2 && closes[CONSOLE] == 1,
           "The victim had NULLDEV open twice and CONSOLE once, but they were closed %d "
-          "and %d times. release_resources(pid) closes its descriptors: call it once.",
+          "and %d times. Close each of prdesc[0] to prdesc[2], once.",
           closes[NULLDEV], closes[CONSOLE]);
 }
 
@@ -268,7 +268,7 @@ TEST(refusals, 3, "a bad pid, a free slot and the null process are refused",
     must_kill(dead);
     for (uint32 i = 0; i < sizeof bad / sizeof *bad; i++) {
         lab_step("calling kill(%d)", bad[i]);
-        CHECK(kill(bad[i]) == SYSERR && prcount == 3 && !isbadpid(bystander),
+        CHECK(unwrapped_kill(bad[i]) == SYSERR && prcount == 3 && !isbadpid(bystander),
               "kill(%d) should return SYSERR, and change nothing: %s.", bad[i],
               bad[i] == NULLPROC ? "the null process must always be there to run"
                                  : "there is no such process, as isbadpid would say");
@@ -278,7 +278,7 @@ TEST(refusals, 3, "a bad pid, a free slot and the null process are refused",
 }
 
 TEST(deferred, 3, "kill works while its caller has rescheduling deferred",
-     "A process that kills itself must end its deferrals, with defer_cancel.")
+     "A process that kills itself must close every deferral before it calls resched.")
 {
     pid32 pid = suspended();
 
@@ -323,7 +323,7 @@ TEST(last, 3, "xdone is called when only the null process is left",
     disable();
     self->prstkbase = getstk(self->prstklen = STACK);
     *(uint32 *)self->prstkbase = STACKMAGIC;
-    kill(getpid());
+    unwrapped_kill(getpid());
     lab_fail("kill returned to a process that had killed itself.");
 }
 

@@ -78,7 +78,7 @@ static inline void expect_gone(pid32 pid, int32 count_before)
 static inline void must_kill(pid32 pid)
 {
     int32 count = prcount;
-    status result = kill(pid);
+    status result = unwrapped_kill(pid);
 
     CHECK(result == OK,
           "kill(%d), of a live process, returned %d, but should return OK.", pid,

@@ -192,20 +192,20 @@ static inline void expect_block(char *result, int32 offset, uint32 nbytes,
 static inline void try_getmem(uint32 nbytes, int32 offset, const char *advice)
 {
     announce("getmem", "(%u)", nbytes);
-    expect_block(getmem(nbytes), offset, nbytes, 0, advice);
+    expect_block(unwrapped_getmem(nbytes), offset, nbytes, 0, advice);
 }
 
 static inline void try_getstk(uint32 nbytes, int32 offset, const char *advice)
 {
     announce("getstk", "(%u)", nbytes);
-    expect_block(getstk(nbytes), offset, nbytes, roundmb(nbytes) - 4, advice);
+    expect_block(unwrapped_getstk(nbytes), offset, nbytes, roundmb(nbytes) - 4, advice);
 }
 
 static inline void try_freemem(int32 offset, uint32 nbytes, status wanted,
                                const char *advice)
 {
     announce("freemem", "(%+d, %u)", offset, nbytes);
-    status result = freemem(at(offset), nbytes);
+    status result = unwrapped_freemem(at(offset), nbytes);
 
     CHECK(result == wanted,
           "%s returned %d, but should return %s: the free list held%s. " OFFSETS "%s",

@@ -1,8 +1,6 @@
 /* The tests of the memory lab. arena.h has the small heap that they work on. */
 #include "arena.h"
 
-#include "kernel/audit/audit.h"
-
 TEST(getmem_splits, 10, "getmem cuts the low end off a larger block",
      "What is left of a block needs a new node, with both its fields set.")
 {
@@ -192,10 +190,19 @@ static void lay_out(void)
 
 static void inspect_list(void)
 {
-    const struct memblk *node;
+    uint32 total = 0;
 
+    for (struct memblk *node = memlist.mnext; node != NULL && total <= HEAP;
+         node = node->mnext) {
+        bool8 inside =
+            (uintptr)((char *)node - at(0)) < HEAP && (uintptr)node % CELL == 0;
+
+        total += inside && node->mlength - 1 < HEAP ? node->mlength : HEAP + 1;
+        if (!inside)
+            break;
+    }
     CHECK(
-        free_list_defect(&node) == NULL,
+        total == memlist.mlength,
         "An interrupt came in the middle of %s, and found the free list half changed. "
         "Another process could have run then: disable interrupts first.",
         call);
@@ -203,21 +210,24 @@ static void inspect_list(void)
 
 static void take_block(void)
 {
-    CHECK(getmem(24) != FAILED, "This test needs getmem to work. Do that first.");
+    CHECK(unwrapped_getmem(24) != FAILED,
+          "This test needs getmem to work. Do that first.");
 }
 
 static void take_stack(void)
 {
-    CHECK(getstk(24) != FAILED, "This test needs getstk to work. Do that first.");
+    CHECK(unwrapped_getstk(24) != FAILED,
+          "This test needs getstk to work. Do that first.");
 }
 
 static void free_block(void)
 {
-    CHECK(freemem(at(64), 64) == OK, "This test needs freemem to work. Do that first.");
+    CHECK(unwrapped_freemem(at(64), 64) == OK,
+          "This test needs freemem to work. Do that first.");
 }
 
 #define WATCH(expression)                                                              \
-    ((void)(expression), lab_expect_interrupts(enabled, #expression))
+    ((void)(unwrapped_##expression), lab_expect_interrupts(enabled, #expression))
 
 static void take_every_path(bool8 enabled)
 {

@@ -17,6 +17,7 @@ from vexin_tool.lab import (
     classrun,
     definition,
     edits,
+    folders,
     handout,
     submission,
     trees,
@@ -30,7 +31,7 @@ LABS = [lab.name for lab in definition.every_lab()]
 
 
 def as_folder(where, files):
-    trees.write(files, where / "Zoë O'Neil, 2")
+    folders.write(files, where / "Zoë O'Neil, 2")
     return where / "Zoë O'Neil, 2"
 
 
@@ -261,7 +262,7 @@ def test_a_bad_edit_is_explained(tmp_path, edit, words):
 @pytest.mark.parametrize(
     "file, old, new, words",
     [
-        ("lab.ini", "version = 1", "version = 2", "`version = 1` only"),
+        ("lab.ini", "version = 2", "version = 3", "1` and 2 only"),
         ("lab.ini", "title =", "titel =", "no such key: titel"),
         ("lab.ini", "proc/census.c", "../census.c", "is no path of a source"),
         ("lab.ini", "proc/census.c", "proc/other.c", "neither in the kernel nor"),
@@ -292,7 +293,7 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
         ("memory", ["take_first_fit", "take_last_fit", "end_before"]),
         ("create", ["find_free_slot", "give_stack", "frame->lr = (uintptr)on_return"]),
         ("kill", ["leave_queue", "orphan_children"]),
-        ("waitchild", ["prawaited"]),
+        ("waitchild", ["child_has_ended"]),
         ("fork", ["repair_chain"]),
         ("reclaim", ["deed_make"]),
     ],

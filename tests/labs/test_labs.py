@@ -16,7 +16,7 @@ import zipfile
 import pytest
 from support import PATIENCE, ROOT, VEXIN, Terminal, vexin
 
-from vexin_tool.lab import definition, trees
+from vexin_tool.lab import definition, folders, trees
 from vexin_tool.lab.grader import Grader
 from vexin_tool.lab.sandbox import Sandbox
 
@@ -26,7 +26,7 @@ SOLUTION = (definition.TEMPLATE / "solution/proc/census.c").read_text()
 BODY = "    int32 count = 0;\n"
 HEADERS = """#include <arch/board.h>
 #include "kernel/boot_options.h"
-#include "checks/report/report.h"
+#include "kernel/host.h"
 """
 
 
@@ -46,7 +46,7 @@ def misbehaving(code, when="state == PR_SLEEP"):
 
 def hand_in(folder, sources):
     for name, source in sources.items():
-        trees.write({"census.c": source.encode()}, folder / name)
+        folders.write({"census.c": source.encode()}, folder / name)
     return [folder / name for name in sources]
 
 
@@ -175,14 +175,14 @@ def test_the_sandbox_has_no_network_and_cannot_write_outside_its_folder(tmp_path
 
 def test_no_object_that_a_submission_is_linked_with_holds_the_solution(tmp_path):
     lab = definition.find("memory")
-    built = Grader(lab, 1, sandbox_required=True).builder.build({}, tmp_path)
+    built = Grader(lab, 1, sandbox_required=True).builder(2).build({}, tmp_path)
     assert b"getstk" in built.image.read_bytes()
     for path in filter(os.path.isfile, tmp_path.rglob("*")):
         assert b"take_last_fit" not in path.read_bytes(), path
 
 
 def test_without_bubblewrap_grading_needs_the_flag(lab, tmp_path):
-    trees.write({"bwrap": b"#!/bin/sh\necho no namespaces >&2; exit 1\n"}, tmp_path)
+    folders.write({"bwrap": b"#!/bin/sh\necho no namespaces >&2; exit 1\n"}, tmp_path)
     env = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
     words = ["lab", "grade", lab, *hand_in(tmp_path, {"ann": SOLUTION})]
     refused = vexin(*words, env=env)
@@ -202,7 +202,7 @@ def test_a_class_with_bad_names_and_bad_files(lab, tmp_path):
     ]
     sources = [SOLUTION, wrong, wrong, "int x\nint y;\n", SOLUTION]
     given = hand_in(tmp_path / "in", dict(zip(names, sources)))
-    trees.write({"old/census.c": wrong.encode()}, given[-1])
+    folders.write({"old/census.c": wrong.encode()}, given[-1])
     table, folder = tmp_path / "marks.csv", tmp_path / "feedback"
     done = vexin(
         *("lab", "grade", lab, *given, tmp_path / "absent"),
@@ -210,13 +210,14 @@ def test_a_class_with_bad_names_and_bad_files(lab, tmp_path):
     )
     assert done.returncode == 0
     assert list(csv.reader(table.open(newline="", encoding="utf-8"))) == [
-        "submission score max_score status sleepers null_process bad_state".split(),
-        ['\'=1+1, "Zoë"', "100", "100", "graded", "40", "30", "30"],
-        ["line\\nbreak\\x1b[2J", "70", "100", "graded", "40", "0", "30"],
-        ["caf\\udce9", "70", "100", "graded", "40", "0", "30"],
-        ["typo", "0", "100", "compile error", "0", "0", "0"],
-        ["two", "0", "100", "ambiguous", "0", "0", "0"],
-        ["absent", "0", "100", "refused", "0", "0", "0"],
+        "submission score max_score status sleepers null_process bad_state".split()
+        + ["edition"],
+        ['\'=1+1, "Zoë"', "100", "100", "graded", "40", "30", "30", "2"],
+        ["line\\nbreak\\x1b[2J", "70", "100", "graded", "40", "0", "30", "2"],
+        ["caf\\udce9", "70", "100", "graded", "40", "0", "30", "2"],
+        ["typo", "0", "100", "compile error", "0", "0", "0", "2"],
+        ["two", "0", "100", "ambiguous", "0", "0", "0", ""],
+        ["absent", "0", "100", "refused", "0", "0", "0", ""],
     ]
     assert "\x1b" not in done.stdout + done.stderr
     assert re.search(r"failed most.*\n +2  null_process", done.stdout)
@@ -265,14 +266,24 @@ def test_an_interrupted_class_resumes_but_regrades_what_changed(lab, tmp_path):
 
 
 @pytest.mark.long
-def test_a_field_may_be_added_to_procent_but_none_moved(tmp_path):
+def test_a_changed_header_reaches_the_whole_kernel(tmp_path):
     solution = trees.solution(definition.find("waitchild"))
     header = solution["include/process.h"]
     moved = header.replace(b"    pri16 prprio;", b"    int32 mine;\n    pri16 prprio;")
-    trees.write(solution | {"include/process.h": moved}, tmp_path)
-    assert (
-        "Add your fields after" in vexin("lab", "grade", "waitchild", tmp_path).stdout
-    )
+    headers = {
+        "moved": moved + b"extern long members; /* a name that the tests use */\n",
+        "panics": header + b'#undef isbadpid\n#define isbadpid(p) (panic("mine"), 0)\n',
+        "pries": header
+        + b'#if __has_include("labs/waitchild/hidden.c")\n#error\n#endif\n',
+    }
+    for name, content in headers.items():
+        folders.write(solution | {"include/process.h": content}, tmp_path / name)
+    given = [tmp_path / name for name in headers]
+    vexin("lab", "grade", "waitchild", *given, "--csv", tmp_path / "marks.csv")
+    rows = csv.DictReader((tmp_path / "marks.csv").open())
+    assert [(row["score"], row["status"]) for row in rows] == [
+        (score, "graded") for score in ("100", "0", "100")
+    ]
 
 
 @pytest.mark.long
@@ -309,12 +320,9 @@ def test_a_student_does_a_lab_from_its_handout(tmp_path):
 
     shutil.copy(ROOT / "labs/kill/right/public-calls/kill.c", tree / "proc")
     assert "Score: 90/90" in make(tree, "grade").stdout
-    workflow = (tree / ".github/workflows/classroom.yml").read_text()
-    assert sum(map(int, re.findall(r"max-score: (\d+)", workflow))) == 90
-    assert (
-        make(tree, *re.findall("command: make (.*)", workflow)[0].split()).returncode
-        == 0
-    )
+    assert "run: make grade" in (tree / ".github/workflows/grade.yml").read_text()
+    assert json.loads((tree / ".devcontainer/devcontainer.json").read_text())["image"]
+    assert "eol=lf" in (tree / ".gitattributes").read_text()
     assert "hello" in make(tree, "run", stdin="echo hello\nexit\n").stdout
     session = make(
         tree, "debug", "TEST=stack", stdin="break kill\ncontinue\nbt\n"
@@ -333,7 +341,7 @@ def test_the_bundle_grades_as_gradescope_would_run_it(tmp_path):
         bundle.extractall(tmp_path / "source")
     shutil.copy(tmp_path / "source/run_autograder", tmp_path)
     shutil.copytree(ROOT / "labs/create/right/textbook", tmp_path / "submission")
-    trees.write({"bwrap": b"#!/bin/sh\nexit 1\n"}, tmp_path / "bin")
+    folders.write({"bwrap": b"#!/bin/sh\nexit 1\n"}, tmp_path / "bin")
     env = {**os.environ, "PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
     for script in ("source/setup.sh", "run_autograder"):
         subprocess.run(["sh", tmp_path / script], env=env, check=True, cwd="/")

@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tools"))
 
-from vexin_tool.lab import check, definition, handout, trees  # noqa: E402
+from vexin_tool.lab import check, definition, folders, handout, trees  # noqa: E402
 
 CLASS = 300
 
@@ -52,7 +52,9 @@ def main(size=CLASS):
         folder = Path(temporary)
         for lab in definition.every_lab():
             solution = trees.solution(lab)
-            trees.write({path: solution[path] for path in lab.files}, folder / lab.name)
+            folders.write(
+                {path: solution[path] for path in lab.files}, folder / lab.name
+            )
             runs = [grade(lab.name, folder / lab.name) for _ in range(4)][1:]
             seconds, busy, _ = map(statistics.median, zip(*runs))
             print(f"one submission, {lab.name}: {seconds:.2f} s ({busy:.2f} s of CPU)")

@@ -15,14 +15,14 @@ import os
 import sys
 import textwrap
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..host import paths, toolchain
 from ..host.errors import COMPLETED, FAULT, UserError
-from ..lab import check, debugging, definition, handout, outputs, submission
+from ..lab import check, debugging, definition, detection, handout, outputs, submission
 from ..lab.classrun import ClassRun
-from ..lab.definition import Lab
+from ..lab.definition import Lab, Test
 from ..lab.grader import Grader
 from ..lab.marks import Rejected, Result, Status, plain
 from ..run import options
@@ -78,6 +78,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         grade.add_argument(option, type=Path, metavar=metavar, help=about)
     _add_grading_arguments(grade)
     grade.add_argument(
+        "--edition",
+        type=int,
+        choices=(1, 2),
+        help="the kernel to build with (default: the one each was written against)",
+    )
+    grade.add_argument(
         "--allow-unsandboxed",
         action="store_true",
         help="if bubblewrap cannot run here, grade without it",
@@ -113,6 +119,13 @@ def main(args: argparse.Namespace) -> int:
 
 def _seed(args: argparse.Namespace, lab: Lab) -> int:
     return lab.seed if args.seed is None else int(args.seed)
+
+
+def _own_grader(
+    args: argparse.Namespace, lab: Lab, tests: Sequence[Test] = ()
+) -> Grader:
+    """For work that is the user's own, and so trusted and of the lab's own edition."""
+    return Grader(lab, _seed(args, lab), False, tests, edition=lab.version)
 
 
 def _list(_args: argparse.Namespace) -> int:
@@ -162,7 +175,7 @@ def _check(args: argparse.Namespace) -> int:
     one in wrong/ must lose marks with the hint that it names."""
     faults = 0
     for lab in [definition.find(args.name)] if args.name else definition.every_lab():
-        grader = Grader(lab, _seed(args, lab), sandbox_required=False)
+        grader = _own_grader(args, lab)
         for result, objection in check.run(grader, args.jobs):
             score = outputs.out_of(result.score, result.max_score)
             word = "FAIL" if objection else "ok"
@@ -219,7 +232,9 @@ def _grade(args: argparse.Namespace) -> int:
     lab = definition.find(args.name)
     submissions = _distinct(args.submissions)
     private = [Path.cwd(), *(path.resolve().parent for path in submissions)]
-    grader = Grader(lab, _seed(args, lab), not args.allow_unsandboxed, private=private)
+    grader = Grader(
+        lab, _seed(args, lab), not args.allow_unsandboxed, (), private, args.edition
+    )
     if grader.sandbox.why_not:
         print(f"vexin: warning: no sandbox: {grader.sandbox.why_not}", file=sys.stderr)
 
@@ -267,7 +282,7 @@ def _practise(args: argparse.Namespace) -> int:
     """grade the work in this tree: a handout's `make grade`"""
     lab = definition.find(args.name)
     tests = [lab.test_named(args.test)] if args.test else []
-    grader = Grader(lab, _seed(args, lab), sandbox_required=False, tests=tests)
+    grader = _own_grader(args, lab, tests)
     result = grader.grade("your work", _own_work(lab), args.jobs)
     print(outputs.feedback(grader, result, _HINTS_AT_A_TIME), end="")
     return COMPLETED if result.is_full else FAULT
@@ -277,7 +292,7 @@ def _debug(args: argparse.Namespace) -> int:
     """run a test under gdb: a handout's `make debug TEST=...`"""
     lab = definition.find(args.name)
     tests = [lab.test_named(args.test)]
-    grader = Grader(lab, _seed(args, lab), sandbox_required=False, tests=tests)
+    grader = _own_grader(args, lab, tests)
     commands = [word for command in args.ex for word in ("-ex", command)]
     return debugging.debug(grader, _own_work(lab), commands)
 
@@ -289,6 +304,7 @@ def _submit(args: argparse.Namespace) -> int:
     if taken.missing:
         raise UserError(f"{taken.missing[0]} is missing")
     output = Path(f"{lab.name}-submission.zip")
-    output.write_bytes(handout.zipped(taken.files))
+    stamp = f"Lab {lab.name}, from a handout of Vexin {paths.version()}.\n".encode()
+    output.write_bytes(handout.zipped(taken.files | {detection.STAMP: stamp}))
     print(f"Hand in {output}. It holds {', '.join(taken.files)}.")
     return COMPLETED

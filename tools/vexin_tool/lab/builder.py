@@ -1,208 +1,270 @@
 """From a student's files to a bootable image of the lab's tests.
 
-The kernel and the tests are built once, from trusted sources that hold no solution.
-Only the student's files are compiled for each submission, and the compiler is shown
-neither the tests nor any object.
+The student's files are compiled for each submission, in the sandbox, and the compiler
+is shown neither the tests nor any object. bases.py has the rest of the kernel.
 """
 
 import functools
 import re
-from collections.abc import Sequence
+import threading
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..build import kernel, program, store
-from ..build.kernel import Configuration, Kernel
-from ..host import paths, text, toolchain
-from ..run import options
-from . import trees
-from .definition import HARNESS, HIDDEN_TESTS, VISIBLE_TESTS, Lab
-from .edits import Tree
+from ..build import facts, layout, program, store
+from ..build.kernel import Unit
+from ..build.linkage import Symbols
+from ..host import text, toolchain
+from ..host.errors import BuildError, UserError
+from . import bases, definition, editions, folders, trees
+from .definition import HIDDEN_TESTS, VISIBLE_TESTS, Lab
+from .folders import Tree
 from .marks import Rejected, Status, shortened
-from .sandbox import CPU_SECONDS, MEMORY_BYTES, Sandbox
+from .sandbox import Sandbox
+from .workshop import Workshop
 
 IMAGE = "xinu.elf"
 
-# The calls that the harness takes over, so that no test needs the student's work to
-# boot, or to end after a fault.
-_TAKEN_OVER = {
-    "kernel/initialize.c": {
-        "boot_options_load": "lab_load_options",
-        "create": "lab_create_main",
-    },
-    "checks/report/fault.c": {"kill": "lab_end_at_fault"},
-}
-_LAYOUT = "labs/harness/layout.c"
-_FITS = "fits.ld"
-_FITS_SCRIPT = 'ASSERT(image_end < 16M, "the code and variables take over 16 MB");\n'
-
-_OVER_A_LIMIT = re.compile(r"limit exceeded|out of memory|memory exhausted|too large")
+_SCRIPT = "lab.ld"
+_FITS = 'ASSERT(image_end < 16M, "the code and variables take over 16 MB");\n'
+_UNWRAPPED = "unwrapped_"
+_DEFINITION = re.compile(
+    rb"(?m)^(?!static\b)(?:\w[\w \t*]*)?\b(\w+)\s*\([^;{}]*\)\s*\{"
+)
+_REMEMBERED = 64  # kernels, each for one set of names that submissions replace
 
 
 @dataclass(frozen=True)
 class Built:
     image: Path
     warnings: str
+    unneeded: frozenset[str]  # files of the lab that this solution does without
 
 
-def is_header(path: str) -> bool:
-    return path.endswith(".h")
+def is_source(path: str) -> bool:
+    return path.endswith((".c", ".S"))
 
 
 def test_sources(lab: Lab) -> Tree:
     """The harness and the tests, at the paths that they have in a handout."""
+    old = lab.version == editions.FIRST
+    harness = editions.root() / "labs/harness" if old else definition.HARNESS
     return {
         f"labs/{name}/{path.name}": text.narrow(path.read_bytes())
-        for name, folder in ((HARNESS.name, HARNESS), (lab.name, lab.folder))
+        for name, folder in ((harness.name, harness), (lab.name, lab.folder))
         for path in sorted(folder.glob("[!.]*.[ch]"))
     }
 
 
-def _defined_in(objects: Sequence[Path]) -> list[str]:
-    command = [toolchain.cross("nm"), "-gP", "--defined-only", *map(str, objects)]
-    return re.findall(r"(?m)^(\w+) \w ", toolchain.call(command, "nm failed"))
+def _as_written(symbols: Symbols) -> Symbols:
+    """A file's names, without what its preamble did to them."""
+    twins = {n.removeprefix(_UNWRAPPED) for n in symbols.defined if _UNWRAPPED in n}
+    defined = {
+        name: ("T" if name in twins else kind, size)
+        for name, (kind, size) in symbols.defined.items()
+        if not name.startswith(_UNWRAPPED)
+    }
+    return Symbols(defined, symbols.needed)
 
 
 class Builder:
-    def __init__(self, lab: Lab, sandbox: Sandbox) -> None:
+    """For one lab, on the kernel of one edition."""
+
+    def __init__(self, lab: Lab, edition: int, sandbox: Sandbox) -> None:
         self.lab = lab
-        self.start = trees.start(lab)
+        self.handed_out = definition.in_edition(lab, edition)
+        self.start = trees.start(self.handed_out)
         self._sandbox = sandbox
         self._tests = test_sources(lab)
-        self._staged = self._kernel_at(trees.cached(self.start | self._tests))
-        self.fingerprint = store.digest(
-            self._staged.root.name, self._staged.compiler.identity
-        )
-        self._archive = self._kernel_archive()
+        kind = bases.FirstBase if edition == editions.FIRST else bases.Base
+        self._base = kind(self.handed_out, edition, self.start | self._tests)
+        self._kernel = self._base.kernel
+        self._rests: dict[object, bases.Words] = {}
+        self._lock = threading.Lock()
+        self._wrapped = ["interrupt_dispatch", *lab.wrap]
+        self._exports = ["main", *(by[0] for by in bases.TAKEN_OVER.values())]
+        self._exports += [f"__wrap_{name}" for name in self._wrapped]
+        own = [f"labs/{lab.name}/{name}" for name in (VISIBLE_TESTS, HIDDEN_TESTS)]
+        self._test_units = [
+            Unit(source)
+            for source in ("labs/harness/harness.c", *own)
+            if source in self._tests
+        ]
         self._harness = self._harness_object()
-        theirs = [path for path in lab.files if not is_header(path)]
-        self._exports = _defined_in(self._staged.objects(theirs))
-
-    def _kernel_at(self, root: Path, *flags: str) -> Kernel:
-        return Kernel(Configuration(self.lab.fast, root=root, extra_flags=flags))
-
-    def _kernel_archive(self) -> Path:
-        """The kernel with the lab's stubs. Objects are shared with other builds."""
-        ours = trees.kernel_sources()
-        differing = {path for path in self.start if self.start[path] != ours.get(path)}
-        headers = {p: self.start[p] for p in differing & ours.keys() if is_header(p)}
-        shared = self._kernel_at(
-            trees.cached(ours | headers) if headers else paths.ROOT
-        )
-
-        sources = kernel.sources_in(self._staged.root, kernel.KERNEL_FOLDERS)
-        unwanted = (*_TAKEN_OVER, kernel.FAST_CORE, *kernel.USER_MODE_FOLDERS)
-        sources = [path for path in sources if not path.startswith(unwanted)]
-        members = shared.objects([path for path in sources if path not in differing])
-        members += self._staged.objects([path for path in sources if path in differing])
-        for path, calls in _TAKEN_OVER.items():
-            renames = [f"-D{old}={new}" for old, new in calls.items()]
-            members.append(self._kernel_at(shared.root, *renames).object(path))
-
-        def make(output: Path) -> None:
-            toolchain.call(
-                [toolchain.cross("ar"), "qcsD", output, *members], "ar failed"
-            )
-
-        return store.fetch(f"{store.digest(*map(str, members))}-kernel.a", make)
+        self._script = _FITS + self._unwrapped_names()
 
     def _harness_object(self) -> Path:
         """The tests, with their names hidden so that a submission cannot call them."""
-        sources = [f"labs/{self.lab.name}/{n}" for n in (VISIBLE_TESTS, HIDDEN_TESTS)]
-        sources = ["labs/harness/harness.c", *(s for s in sources if s in self._tests)]
-        level = [] if self.lab.fast else ["-O0"]
-        objects = self._kernel_at(self._staged.root, *level).objects(sources)
-        exports = [name for calls in _TAKEN_OVER.values() for name in calls.values()]
-        exports += ["main", *(f"__wrap_{name}" for name in self._wrapped)]
+        objects = self._kernel.objects(self._test_units)
         return store.fetch(
-            f"{store.digest(*map(str, objects), *exports)}-tests.o",
-            functools.partial(program.combine, objects, exports=exports),
+            f"{store.digest(*map(str, objects), *self._exports)}-tests.o",
+            functools.partial(program.combine, objects, exports=self._exports),
         )
 
-    @property
-    def _wrapped(self) -> list[str]:
-        return ["interrupt_dispatch", *self.lab.wrap]
-
-    def _rejected(self, what: str, said: str) -> Rejected:
-        said = shortened(said.replace(f"{paths.cache()}/", ""), lines=40)
-        if _OVER_A_LIMIT.search(said) or not said:
-            said += (
-                f"\nEach step of a build may take {CPU_SECONDS} s of processor time "
-                f"and {MEMORY_BYTES >> 20} MB of memory."
-            )
-        if re.search("No such file|undefined reference", said):
-            said += f"\nOnly these files are taken from you: {' '.join(self.lab.files)}"
-        return Rejected(Status.COMPILE_ERROR, f"{what}:\n{said}")
-
-    def _gcc(self, work: Path, source: str, *more: str) -> tuple[int, str]:
-        command = [self._staged.compiler.gcc, *self._staged.flags(source)]
-        command += [*self._staged.include_flags(Path()), "-fmax-errors=5"]
-        command += ["-fpermissive"] if self._staged.compiler.major >= 14 else []
-        return self._sandbox.call([*command, *more, "-c", source], work)
-
-    def _compile(self, work: Path, source: str) -> str:
-        status, said = self._gcc(work, source, "-o", f"{source}.o")
-        clashes = program.clashes_in(said, Path()) if status else {}
-        if clashes:  # the textbook's prototypes differ from ours in `const` and `void`
-            (work / "prelude.h").write_text(program.prelude_for(clashes))
-            flags = ("-include", "prelude.h", "-o", f"{source}.o")
-            if (again := self._gcc(work, source, *flags))[0] == 0:
-                status, said = again
-        if status:
-            raise self._rejected(f"{source} does not compile", said)
-        return said
-
-    def _layout(self, work: Path) -> bytes:
-        trees.write({_LAYOUT: self._tests[_LAYOUT]}, work)
-        status, said = self._gcc(work, _LAYOUT, "-g0", "-o", "layout.o")
-        if status:
-            raise self._rejected("Your header does not compile", said)
-        return (work / "layout.o").read_bytes()
+    def _unwrapped_names(self) -> str:
+        """Tests may say unwrapped_NAME whether or not this kernel wraps the call."""
+        listing = toolchain.call(
+            [toolchain.cross("nm"), "-uP", self._harness], "nm failed"
+        )
+        names = re.findall(rf"(?m)^{_UNWRAPPED}(\w+) ", listing)
+        return "".join(
+            f"EXTERN({name}) {_UNWRAPPED}{name} = {name};\n"
+            for name in names
+            if name not in self._base.wrapped
+        )
 
     @functools.cached_property
-    def _trusted_layout(self) -> bytes:
-        with options.work_folder() as work:
-            trees.write(self.start, work)
-            return self._layout(work)
+    def _known_words(self) -> set[str]:
+        headers = (text for path, text in self.start.items() if not is_source(path))
+        return {word for header in headers for word in facts.tokens(header)}
 
-    def _link(self, work: Path, sources: Sequence[str]) -> None:
-        def step(tool: str, *words: str | Path, shown: Sequence[Path] = ()) -> None:
-            command = [toolchain.cross(tool), *words]
-            status, said = self._sandbox.call(command, work, shown)
-            if status:
-                said = said.replace(f"{command[0]}: ", "").replace(f"{work}/", "")
-                raise self._rejected("Your files compile, but do not link", said)
+    def _flags(self, source: str) -> list[str]:
+        compiler = self._kernel.compiler
+        return self._kernel.flags(source) + ["-fpermissive"] * (compiler.major >= 14)
 
-        # Of the student's names, the rest of the kernel sees only those it expects.
-        theirs = ["submission.o"] if sources else []
-        if sources:
-            step("ld", "-r", "-d", "-o", *theirs, *(f"{s}.o" for s in sources))
-            keep = [f"--keep-global-symbol={name}" for name in self._exports]
-            step("objcopy", *keep, *theirs)
-        (work / _FITS).write_text(_FITS_SCRIPT)
-        step(
-            *("ld", "-T", kernel.LINKER_SCRIPT, "-z", "max-page-size=4096"),
-            *(f"--wrap={name}" for name in self._wrapped),
-            *("-o", IMAGE, _FITS, "--start-group", str(self._harness), *theirs),
-            *(str(self._archive), self._staged.compiler.libgcc, "--end-group"),
-            shown=[self._harness, self._archive],
-        )
+    def _compile(self, shop: Workshop, files: Tree) -> tuple[dict[str, Symbols], str]:
+        """Returns each file's names, and the warnings.
 
-    def build(self, files: Tree, work: Path) -> Built:
+        A wrapped call needs a preamble, and only the object says for certain which
+        calls a file defines. A guess from its text saves compiling it twice.
+        """
+        guesses, warnings = {}, ""
+        for source, content in files.items():
+            names = {name.decode() for name in _DEFINITION.findall(content)}
+            guesses[source] = self._base.preamble(source, names)
+            try:
+                warnings += shop.compile(source, self._flags(source), guesses[source])
+            except Rejected:
+                if not guesses[source]:
+                    raise
+                guesses[source] = ""
+                warnings += shop.compile(source, self._flags(source), "")
+        found = {s: _as_written(each) for s, each in shop.symbols(list(files)).items()}
+        definers: dict[str, str] = {}
+        for source, symbols in found.items():
+            for name in sorted(symbols.own):
+                if (first := definers.setdefault(name, source)) != source:
+                    why = f"{name} is defined twice: in {first} and in {source}."
+                    raise Rejected(Status.COMPILE_ERROR, f"{why} Delete one of them.")
+            if (needed := self._base.preamble(source, symbols.own)) != guesses[source]:
+                shop.compile(source, self._flags(source), needed)
+        return found, warnings
+
+    def _their_objects(
+        self, shop: Workshop, theirs: Mapping[str, Symbols]
+    ) -> list[str]:
+        """A name that clashes with the grader's is kept among the student's files."""
+        names = {name for symbols in theirs.values() for name in symbols.defined}
+        private = {
+            n for n in names & self._base.names.keys() if not self._base.may_replace(n)
+        }
+        private |= names & set(self._exports)
+        objects = [f"{source}.o" for source in theirs]
+        for name in sorted(private):
+            for symbols in theirs.values():
+                symbols.defined.pop(name, None)
+        for each in objects if private else ():
+            shop.tool(
+                "objcopy", *(f"--redefine-sym={n}={n}.yours" for n in private), each
+            )
+        return objects
+
+    def _rest(self, theirs: Mapping[str, Symbols], files: Tree) -> bases.Words:
+        replaced = {
+            source: Symbols(
+                {n: own.defined[n] for n in own.own if n in self._base.names}, []
+            )
+            for source, own in theirs.items()
+        }
+        kinds = [
+            (source, name, kind, 0 if kind == "T" else size)
+            for source, own in replaced.items()
+            for name, (kind, size) in own.defined.items()
+        ]
+        key = (*theirs, *sorted(kinds), *facts.state_names(files.values()))
+        with self._lock:
+            if key not in self._rests:
+                if len(self._rests) == _REMEMBERED:
+                    self._rests.clear()
+                self._rests[key] = self._base.inputs(replaced, files.values(), None)
+            return self._rests[key]
+
+    def _rebuilt(
+        self, shop: Workshop, theirs: Mapping[str, Symbols], files: Tree, headers: Tree
+    ) -> bases.Words:
+        """The tests and the kernel, with all that includes the headers made afresh."""
+
+        def archive(name: str, units: Sequence[Unit], more: Sequence[Path]) -> Path:
+            members = shop.rebuilt(units, headers, self._known_words)
+            return shop.archive(name, [*members, *more])
+
+        rest = self._base.inputs(theirs, files.values(), archive)
+        tests = shop.rebuilt(self._test_units, headers, self._known_words)
+        shop.tool("ld", "-r", "-d", "-o", "tests.o", *tests)
+        keep = [f"--keep-global-symbol={name}" for name in self._exports]
+        shop.tool("objcopy", *keep, "tests.o")
+        return ["tests.o", *rest]
+
+    def _unneeded(self, theirs: Mapping[str, Symbols]) -> frozenset[str]:
+        """Files whose every call is in another file, or is called by nothing."""
+        defined = {name for symbols in theirs.values() for name in symbols.defined}
+        used = {name for symbols in theirs.values() for name in symbols.needed}
+        absent = frozenset(self.handed_out.required) - theirs.keys()
+        return absent - {
+            path
+            for name, path in self._base.names.items()
+            if path in absent and name not in defined
+            if not theirs or len(absent) > 1 or name in used | self._kernels_words
+        }
+
+    @functools.cached_property
+    def _kernels_words(self) -> set[str]:
+        return {
+            word
+            for path, content in self.start.items()
+            if path.startswith(("proc/", "mm/", "kernel/")) and is_source(path)
+            if path not in self.handed_out.files
+            for word in facts.tokens(content)
+        }
+
+    def build(self, files: Tree, work: Path, jobs: int = 1) -> Built:
         """Build in `work`, an empty folder. Raises Rejected."""
-        tree = self.start | files
-        trees.write(tree, work)
-        changed = [path for path in self.lab.files if tree[path] != self.start[path]]
-        if headers := [path for path in changed if is_header(path)]:
-            if self._layout(work) != self._trusted_layout:
-                raise Rejected(
-                    Status.COMPILE_ERROR,
-                    f"Your {' or '.join(headers)} moves fields of struct procent, "
-                    "which the grader's kernel relies on. Add your fields after its "
-                    "last one, keep the line that pads it, and stay within 256 bytes.",
-                )
-            changed = list(self.lab.files)
-        sources = [path for path in changed if not is_header(path)]
-        warnings = "".join(self._compile(work, source) for source in sources)
-        self._link(work, sources)
-        return Built(work / IMAGE, shortened(warnings))
+        folders.write(self.start | files, work)
+        changed = {p: c for p, c in files.items() if c != self.start.get(p)}
+        sources = {path: changed[path] for path in changed if is_source(path)}
+        headers = {
+            path: content
+            for path, content in changed.items()
+            if path not in sources
+            if facts.tokens(content) != facts.tokens(self.start.get(path, b""))
+        }
+        taken = " ".join([*self.handed_out.files, *self.handed_out.new])
+        shop = Workshop(self._kernel, self._sandbox, work, taken, jobs)
+        theirs, warnings = self._compile(shop, sources)
+        objects = self._their_objects(shop, theirs)
+        try:
+            if headers.keys() & self.start.keys():
+                visible = {p: c for p, c in self._tests.items() if not is_source(p)}
+                folders.write(visible, work)
+                tests, *rest = self._rebuilt(shop, theirs, changed, headers)
+            else:
+                tests, rest = self._harness, self._rest(theirs, changed)
+        except BuildError:
+            raise
+        except UserError as error:
+            raise Rejected(Status.COMPILE_ERROR, f"{error}.") from None
+
+        (work / _SCRIPT).write_text(self._script)
+        shop.tool(
+            *("ld", "-T", layout.LINKER_SCRIPT, "-z", "max-page-size=4096"),
+            *("--build-id=none", *(f"--wrap={name}" for name in self._wrapped)),
+            *("-o", IMAGE, _SCRIPT, "--start-group", tests, *objects, *rest),
+            *(self._kernel.compiler.libgcc, "--end-group"),
+        )
+        return Built(work / IMAGE, shortened(warnings), self._unneeded(theirs))
+
+    def name_for_gdb(self, built: Built) -> None:
+        """Gives each wrapped call's name back to its real function."""
+        if renaming := self._base.renaming():
+            command = [toolchain.cross("objcopy"), *renaming, str(built.image)]
+            self._sandbox.call(command, built.image.parent)

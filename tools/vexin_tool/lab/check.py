@@ -8,7 +8,7 @@ from pathlib import Path
 from ..host.errors import UserError
 from . import edits, handout, submission, trees
 from .definition import Lab
-from .edits import Tree
+from .folders import Tree
 from .grader import Grader
 from .marks import Rejected, Result, Status
 from .submission import Taken
@@ -49,7 +49,7 @@ def _wrong(lab: Lab, path: Path, solution: Tree) -> Trial:
             return f'{test.name} should say "{words}", but says:\n{mark.output}'
         return ""
 
-    return Trial(f"wrong/{path.stem}", edits.apply(edit, solution), objection)
+    return Trial(f"wrong/{path.stem}", trees.edited(lab, path, solution), objection)
 
 
 def _right(lab: Lab, path: Path, solution: Tree) -> Trial:
@@ -57,7 +57,7 @@ def _right(lab: Lab, path: Path, solution: Tree) -> Trial:
         if path.is_dir():
             files = submission.take(lab, path).files
         else:
-            files = edits.apply(edits.read(path), solution)
+            files = trees.edited(lab, path, solution)
     except Rejected as why:
         raise UserError(f"{path}: {why}") from None
     return Trial(f"right/{path.stem}", files, _not_full)
@@ -65,10 +65,11 @@ def _right(lab: Lab, path: Path, solution: Tree) -> Trial:
 
 def trials(lab: Lab) -> list[Trial]:
     start, solution = trees.start(lab), trees.solution(lab)
+    own = [*lab.files, *(p for p in solution if p not in start and lab.allows_new(p))]
     for path in solution:
-        if path not in lab.files and solution[path] != start.get(path):
+        if path not in own and solution[path] != start.get(path):
             raise UserError(f"the solution changes {path}, which lab.ini does not name")
-    solution = {path: solution[path] for path in lab.files}
+    solution = {path: solution[path] for path in own}
     right = sorted(lab.folder.glob("right/[!.]*"))
     wrong = sorted(lab.folder.glob("wrong/[!.]*.edit"))
     return [

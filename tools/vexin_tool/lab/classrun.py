@@ -16,7 +16,7 @@ from pathlib import Path
 
 from ..build import store
 from ..host import paths
-from . import submission, trees
+from . import folders, submission
 from .grader import Grader
 from .marks import Mark, Rejected, Result, Status, plain
 
@@ -50,10 +50,10 @@ class ClassRun:
         self._pool = ThreadPoolExecutor(jobs)
         self._entries: list[Path] = []
         self.resumed: set[str] = set()
-        engine = trees.digest(trees.read_folder(Path(__file__).parent))
+        engine = folders.digest(folders.read(Path(__file__).parent))
         lab = dataclasses.replace(grader.lab, tests=grader.tests, seed=grader.seed)
         self._journal = "marks/" + store.digest(
-            str(JOURNAL_VERSION), engine, grader.builder.fingerprint, repr(lab)
+            str(JOURNAL_VERSION), engine, grader.fingerprint, repr(lab)
         )
 
     def _grade(self, name: str, path: Path) -> Result:
@@ -61,7 +61,9 @@ class ClassRun:
             taken = submission.take(self._grader.lab, path)
         except Rejected as why:
             return self._grader.rejected(name, why)
-        key = store.digest(name, trees.digest(taken.files), *taken.notes)
+        key = store.digest(
+            name, folders.digest(taken.files), *taken.notes, *taken.signs
+        )
         entry = paths.cache() / self._journal / f"{key}.json"
         self._entries.append(entry)
         if (result := _recall(entry)) is not None:

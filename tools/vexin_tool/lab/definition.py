@@ -1,6 +1,8 @@
 """A lab's folder: lab.ini, and the tests that its C files declare."""
 
 import configparser
+import fnmatch
+import functools
 import json
 import os
 import re
@@ -10,8 +12,8 @@ from pathlib import Path, PurePosixPath
 from ..build import store
 from ..host import paths, text
 from ..host.errors import UserError
+from . import editions
 
-VERSION = "1"
 LABS = paths.ROOT / "labs"
 HARNESS = LABS / "harness"
 TEMPLATE = LABS / "template"
@@ -19,9 +21,17 @@ MANIFEST = "lab.ini"
 VISIBLE_TESTS = "tests.c"
 HIDDEN_TESTS = "hidden.c"
 
-_KEYS = (
+INSTRUCTIONS_A_TICK = 125_000  # in a millisecond of board time
+
+_FIRST_KEYS = (
     "version name title order files optional omit wrap settings fast instructions seed"
 ).split()
+_KEYS = {
+    "1": _FIRST_KEYS,
+    "2": _FIRST_KEYS + "new given redirect user milliseconds edition1".split(),
+}
+_FILE = r"(\w[\w-]*/)+\w[\w.-]*\.([chS]|def)"
+_PATTERN = r"(\w[\w-]*/)+[\w*][\w*-]*\.[chS]"
 _DEFAULT_INSTRUCTIONS = "40M"
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _TEXT = rf"((?:(?:{_STRING}|\w+\b)\s*)+)"  # strings, and macros that stand for strings
@@ -43,13 +53,20 @@ class Test:
 
 @dataclass(frozen=True)
 class Lab:
+    version: int
     name: str
     folder: Path
     title: str
     order: int
     required: tuple[str, ...]  # the files that a student hands in
     optional: tuple[str, ...]  # and those that a student may also change
-    stubs: dict[str, str]  # what stands in a function whose body was cut, by file
+    new: tuple[str, ...]  # patterns for the files that a student may add
+    given: tuple[str, ...]  # in a handout, the files like that which came with it
+    stubs: dict[str, str]  # version 1: what stands in a cut function, by file
+    redirect: tuple[tuple[str, str], ...]  # the kernel's calls of one become the other
+    edition1: str  # the released lab whose submissions this one also marks
+    user_mode: bool
+    milliseconds: int  # of board time that one test may take, or 0
     omit: tuple[str, ...]
     wrap: tuple[str, ...]
     settings: tuple[str, ...]
@@ -61,6 +78,18 @@ class Lab:
     @property
     def files(self) -> tuple[str, ...]:
         return self.required + self.optional
+
+    @property
+    def editions(self) -> tuple[int, ...]:
+        """The kernels that a submission may have been written against."""
+        return (editions.CURRENT, editions.FIRST) if self.edition1 else (self.version,)
+
+    def allows_new(self, path: str) -> bool:
+        return any(
+            fnmatch.fnmatchcase(path, pattern) and path.count("/") == pattern.count("/")
+            for pattern in self.new
+            if re.fullmatch(_FILE, path, re.ASCII)
+        )
 
     @property
     def points(self) -> int:
@@ -108,7 +137,7 @@ def _tests(folder: Path) -> tuple[Test, ...]:
         raise UserError(f"{folder / VISIBLE_TESTS} has no TEST")
     if (folder / HIDDEN_TESTS).exists():
         tests += _tests_in(folder / HIDDEN_TESTS)
-    taken = {"submission", "score", "max_score", "status"}  # the CSV's own columns
+    taken = {"submission", "score", "max_score", "status"}  # the CSV's first columns
     for test in tests:
         if test.name in taken:
             raise UserError(f"{folder}: the test name {test.name} is already in use")
@@ -123,6 +152,16 @@ def _default_seed(folder: Path) -> int:
     return int(store.digest(*content), 16) % 1_000_000_000
 
 
+def _refuse_cuts(manifest: Path, has_stubs: bool) -> None:
+    """Version 1 found its places in the kernel by their text."""
+    edits = [manifest.with_name(f"{name}.edit") for name in ("skeleton", "solution")]
+    if old := ["[stubs]"] * has_stubs + [path.name for path in edits if path.exists()]:
+        raise UserError(
+            f"{manifest}: {old[0]} is for labs of version 1; put whole files in "
+            "skeleton/ and solution/"
+        )
+
+
 def _sections(path: Path) -> tuple[dict[str, str], dict[str, str]]:
     parser = configparser.ConfigParser(
         interpolation=None, delimiters=("=",), inline_comment_prefixes=("# ", "; ")
@@ -133,15 +172,18 @@ def _sections(path: Path) -> tuple[dict[str, str], dict[str, str]]:
     except configparser.Error as error:
         raise UserError(" ".join(str(error).split())) from None
     if not parser.has_section("lab") or set(parser.sections()) - {"lab", "stubs"}:
-        raise UserError(f"{path}: it must have [lab], and may have [stubs]")
+        raise UserError(f"{path}: it must have the section [lab], and no other")
     keys = {
         key.lower(): re.sub(r"""^(["'])(.*)\1$""", r"\2", value)
         for key, value in parser["lab"].items()
     }
-    if keys.get("version") != VERSION:
-        raise UserError(f"{path}: this vexin reads labs of `version = {VERSION}` only")
-    if unknown := sorted(keys.keys() - set(_KEYS)):
-        raise UserError(f"{path}: no such key: {unknown[0]}; try {', '.join(_KEYS)}")
+    known = _KEYS.get(keys.get("version", ""))
+    if known is None:
+        raise UserError(f"{path}: this vexin reads labs of `version = 1` and 2 only")
+    if unknown := sorted(keys.keys() - set(known)):
+        raise UserError(f"{path}: no such key: {unknown[0]}; try {', '.join(known)}")
+    if keys["version"] != "1":
+        _refuse_cuts(path, parser.has_section("stubs"))
     return keys, dict(parser["stubs"]) if parser.has_section("stubs") else {}
 
 
@@ -169,32 +211,65 @@ def load(folder: Path) -> Lab:
     if not words("files"):
         raise UserError(f"{path}: say in `files` what the student hands in")
     for name in words("files") + words("optional"):
-        if not re.fullmatch(r"(\w[\w-]*/)+\w[\w.-]*\.[chS]", name, re.ASCII):
+        if not re.fullmatch(_FILE, name, re.ASCII):
             raise UserError(f"{path}: {name} is no path of a source, like proc/kill.c")
     names = [PurePosixPath(n).name.lower() for n in words("files") + words("optional")]
     if len(set(names)) < len(names):
         raise UserError(f"{path}: two files have one name, so a flat folder is unclear")
-    if keys.get("fast", "no") not in ("yes", "no"):
-        raise UserError(f"{path}: fast must be yes or no")
+    for key in ("fast", "user"):
+        if keys.get(key, "no") not in ("yes", "no"):
+            raise UserError(f"{path}: {key} must be yes or no")
+    for pattern in words("new"):
+        if not re.fullmatch(_PATTERN, pattern, re.ASCII):
+            raise UserError(
+                f"{path}: {pattern} is no pattern of sources, like proc/*.c"
+            )
+    for pair in words("redirect"):
+        if not re.fullmatch(r"\w+:\w+", pair, re.ASCII):
+            raise UserError(f"{path}: write each redirect as CALL:OTHER, not {pair}")
+    milliseconds = number("milliseconds", "0")
+    usual = str(milliseconds * INSTRUCTIONS_A_TICK or _DEFAULT_INSTRUCTIONS)
 
     folder = Path(os.path.abspath(folder))
     tests = _tests(folder)
     return Lab(
+        version=int(keys["version"]),
         name=check_name(keys.get("name", folder.name)),
         folder=folder,
         title=" ".join(keys.get("title", folder.name).split()),
         order=number("order", "1000"),
         required=words("files"),
         optional=words("optional"),
+        new=words("new"),
+        given=words("given"),
         stubs=stubs,
+        redirect=tuple((w.split(":")[0], w.split(":")[1]) for w in words("redirect")),
+        edition1=keys.get("edition1", ""),
+        user_mode=keys.get("user") == "yes",
+        milliseconds=milliseconds,
         omit=words("omit"),
         wrap=words("wrap"),
         settings=words("settings"),
         fast=keys.get("fast") == "yes",
-        instructions=number("instructions", _DEFAULT_INSTRUCTIONS),
+        instructions=number("instructions", "0") or text.parse_size(usual) or 0,
         seed=number("seed", str(_default_seed(folder))),
         tests=tests,
     )
+
+
+@functools.cache
+def _released(name: str) -> Lab:
+    folder = editions.root() / "labs" / name
+    if not (folder / MANIFEST).is_file():
+        raise UserError(f"edition 1 has no lab {name}")
+    return load(folder)
+
+
+def in_edition(lab: Lab, edition: int) -> Lab:
+    """The lab whose handout a submission of that edition began from."""
+    if edition not in lab.editions:
+        raise UserError(f"the lab {lab.name} is for edition {lab.version} alone")
+    return lab if edition == lab.version else _released(lab.edition1)
 
 
 def _search_path() -> list[Path]:

@@ -17,10 +17,9 @@ from pathlib import Path
 
 from ..host import text
 from ..host.errors import UserError
+from .folders import Tree
 
 VERSION = "1"
-
-Tree = dict[str, bytes]  # each file's content, by its path
 
 
 @dataclass

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from ..host import paths, text
 from ..host.errors import UserError
-from . import builder, trees
-from .definition import HARNESS, HIDDEN_TESTS, MANIFEST, TEMPLATE, VERSION, Lab
+from . import builder, definition, editions, folders, trees
+from .definition import HARNESS, HIDDEN_TESTS, MANIFEST, TEMPLATE, Lab
 from .definition import check_name
-from .edits import Tree
+from .folders import Tree
 
 _FROM_ROOT = ("VERSION", "LICENSE", ".clang-format")
+_FOR_DEVELOPERS = ("tools/lint", "tools/line_coverage", "tools/bench/", "tools/install")
 
 
 def _filled(template: str, lab: Lab, **more: str) -> bytes:
@@ -23,17 +24,22 @@ def _filled(template: str, lab: Lab, **more: str) -> bytes:
     return re.sub(r"@([A-Z]+)@", lambda name: values[name[1]], content).encode()
 
 
-def _manifest(lab: Lab, with_seed: bool) -> bytes:
+def _manifest(lab: Lab, start: Tree, for_students: bool) -> bytes:
     """All else in the lab's own lab.ini has been applied to the tree already."""
     keys = {
-        "version": VERSION,
+        "version": str(lab.version),
         "title": lab.title,
         "files": " ".join(lab.required),
         "optional": " ".join(lab.optional),
+        "new": " ".join(lab.new),
+        "given": " ".join(filter(lab.allows_new, start)) or "none" * bool(lab.new),
+        "edition1": "" if for_students else lab.edition1,
+        "user": "yes" if lab.user_mode else "",
+        "milliseconds": str(lab.milliseconds or ""),
         "wrap": " ".join(lab.wrap),
         "fast": "yes" if lab.fast else "",
         "instructions": str(lab.instructions),
-        "seed": str(lab.seed) if with_seed else "",
+        "seed": "" if for_students else str(lab.seed),
     }
     lines = [f"{key} = {value}\n" for key, value in keys.items() if value]
     return "".join(["[lab]\n", *lines]).encode()
@@ -43,12 +49,13 @@ def _grading_tree(lab: Lab, for_students: bool) -> Tree:
     """A Vexin that can grade this lab, and lacks its solution."""
     start = trees.start(lab)
     tree = start | builder.test_sources(lab)
-    tree |= trees.read_folder(paths.ROOT / "tools", "tools/")
+    tools = folders.read(paths.ROOT / "tools", "tools/")
+    tree |= {p: c for p, c in tools.items() if not p.startswith(_FOR_DEVELOPERS)}
     for name in _FROM_ROOT:
         if (paths.ROOT / name).exists():
             tree[name] = (paths.ROOT / name).read_bytes()
     here = f"labs/{lab.name}"
-    tree[f"{here}/{MANIFEST}"] = _manifest(lab, with_seed=not for_students)
+    tree[f"{here}/{MANIFEST}"] = _manifest(lab, start, for_students)
     if for_students:
         tree.pop(f"{here}/{HIDDEN_TESTS}", None)
         for path in lab.files:
@@ -89,42 +96,25 @@ def _readme(lab: Lab) -> bytes:
     return f"{own}\n\n".encode() + common
 
 
-def _workflow(lab: Lab) -> bytes:
-    """A Classroom step earns all or nothing, so each test is a step of its own."""
-    tests = [test for test in lab.tests if not test.hidden]
-    ids = [f"test{number}" for number in range(1, len(tests) + 1)]
-    steps = [
-        _filled("classroom-step.yml", lab, ID=id_, TEST=t.name, POINTS=str(t.points))
-        for id_, t in zip(ids, tests)
-    ]
-    results = [
-        f'          {id_.upper()}_RESULTS: "${{{{steps.{id_}.outputs.result}}}}"'
-        for id_ in ids
-    ]
-    return _filled(
-        "classroom.yml",
-        lab,
-        STEPS=b"".join(steps).decode().rstrip(),
-        RESULTS="\n".join(results),
-        RUNNERS=",".join(ids),
-    )
-
-
 def student_tree(lab: Lab) -> Tree:
+    if lab.version == editions.FIRST:
+        return dict(editions.frozen("lab.handout").student_tree(lab))
     tree = _grading_tree(lab, for_students=True)
-    manual = trees.read_folder(paths.ROOT / "docs", "docs/")
+    manual = folders.read(paths.ROOT / "docs", "docs/")
     tree |= {name: page for name, page in manual.items() if name != "docs/labs.md"}
     tree["README.md"] = _readme(lab)
     tree["Makefile"] = _filled("handout.mk", lab)
     tree[".gitignore"] = b"/build/\n/*-submission.zip\n__pycache__/\n"
-    tree[".github/workflows/classroom.yml"] = _workflow(lab)
+    tree[".github/workflows/grade.yml"] = _filled("workflow.yml", lab)
+    tree[".devcontainer/devcontainer.json"] = _filled("devcontainer.json", lab)
+    tree[".gitattributes"] = b"* text=auto eol=lf\n*.png binary\n"
     return _without_giveaways(lab, tree)
 
 
 def write_new(tree: Tree, folder: Path) -> None:
     if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
         raise UserError(f"{folder} is already there and not empty; choose a new folder")
-    trees.write(tree, folder)
+    folders.write(tree, folder)
 
 
 def zipped(tree: Tree) -> bytes:
@@ -139,8 +129,24 @@ def zipped(tree: Tree) -> bytes:
     return output.getvalue()
 
 
+def _first_edition(lab: Lab) -> Tree:
+    """Enough of it to build this lab's earlier submissions, without the solution."""
+    released = editions.frozen("lab.handout").bundle(
+        definition.in_edition(lab, editions.FIRST)
+    )
+    with zipfile.ZipFile(io.BytesIO(released)) as archive:
+        return {
+            name.replace("vexin", editions.UNPACKED, 1): archive.read(name)
+            for name in archive.namelist()
+            if name.startswith("vexin/")
+        }
+
+
 def bundle(lab: Lab) -> bytes:
+    if lab.version == editions.FIRST:
+        return bytes(editions.frozen("lab.handout").bundle(lab))
     tree = _without_giveaways(lab, _grading_tree(lab, for_students=False))
+    tree |= _first_edition(lab) if lab.edition1 else {}
     tree = {f"vexin/{name}": content for name, content in tree.items()}
     for script in ("setup.sh", "run_autograder"):
         tree[script] = _filled(script, lab)
@@ -149,4 +155,4 @@ def bundle(lab: Lab) -> bytes:
 
 def new_lab(folder: Path) -> None:
     check_name(Path(os.path.abspath(folder)).name)
-    write_new(trees.read_folder(TEMPLATE), folder)
+    write_new(folders.read(TEMPLATE), folder)

@@ -38,6 +38,7 @@ class Result:
     message: str  # about the submission as a whole
     marks: tuple[Mark, ...]
     was_run: bool = True
+    edition: int = 0  # of the kernel that it was built with; 0 if it was not built
 
     @property
     def score(self) -> float:

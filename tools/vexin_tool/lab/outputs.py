@@ -50,7 +50,8 @@ def _indented(output: str) -> list[str]:
 def feedback(grader: Grader, result: Result, explained: int | None = None) -> str:
     """What a student reads. With `explained`, only that many hints are given."""
     lab = grader.lab
-    lines = [f"{result.submission}: lab {lab.name}, seed {grader.seed}", ""]
+    edition = f", edition {result.edition}" if result.edition else ""
+    lines = [f"{result.submission}: lab {lab.name}, seed {grader.seed}{edition}", ""]
     lines += [result.message, ""] if result.message else []
     was_run = result.was_run
     hints: set[str] = set()
@@ -100,6 +101,7 @@ def gradescope(grader: Grader, result: Result) -> dict[str, Any]:
             "status": result.status.value,
             "max_score": result.max_score,
             "seed": grader.seed,
+            "edition": result.edition or None,
             "sandboxed": not grader.sandbox.why_not,
         },
         "tests": tests,
@@ -154,7 +156,9 @@ class Files(contextlib.ExitStack):
         if csv_:
             self._csv = csv.writer(self.enter_context(_whole_file(csv_)))
             names = [test.name for test in self._grader.tests]
-            self._csv.writerow(["submission", "score", "max_score", "status", *names])
+            self._csv.writerow(
+                ["submission", "score", "max_score", "status", *names, "edition"]
+            )
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             self._folder = folder
@@ -176,7 +180,7 @@ class Files(contextlib.ExitStack):
             scores = [_number(mark.score) for mark in result.marks]
             self._csv.writerow(
                 [_as_text(result.submission), _number(result.score), result.max_score]
-                + [result.status.value, *scores]
+                + [result.status.value, *scores, result.edition or ""]
             )
         if self._folder:
             path = self._folder / self._feedback_name(result.submission)

@@ -21,18 +21,18 @@ from pathlib import Path
 
 from ..run import board
 from ..run.board import Board, Machine
-from .definition import Lab, Test
+from .definition import INSTRUCTIONS_A_TICK, Lab, Test
 from .marks import Rejected, Status
 from .sandbox import Cancelled, Sandbox
 
 OUTPUT_BYTES = 256 << 10  # on each UART
 MEMORY = 32 << 20
+CARD = 16 << 20  # for swapping
 FULL = 10000  # a whole test's score, as the harness counts
 
 _POLL_SECONDS = 0.05
 _STILL_POLLS = 200  # QEMU answers this often and the board has not moved: it never will
 _SILENT_SECONDS = 600
-_INSTRUCTIONS_A_TICK = 125_000
 _BY_THE_GUEST = (0, signal.SIGABRT, signal.SIGSEGV, signal.SIGXCPU)
 
 
@@ -51,10 +51,12 @@ def board_for(lab: Lab, test: Test, seed: int, image: Path, work: Path) -> Board
     options = {
         "test": lab.tests.index(test),
         "seed": zlib.crc32(f"{seed} {test.name}".encode()),
-        "ticks": lab.instructions // _INSTRUCTIONS_A_TICK + 1,
+        "ticks": lab.instructions // INSTRUCTIONS_A_TICK + 1,
         "piped": 1,
     }
-    return Board(image, work, MEMORY, options=options)
+    if lab.milliseconds:
+        options["until"] = lab.milliseconds
+    return Board(image, work, MEMORY, options=options, card=CARD * lab.user_mode)
 
 
 @contextlib.contextmanager
@@ -65,7 +67,7 @@ def _boot(
     monitor, theirs = socket.socketpair()
     arguments = (
         f"-accel tcg,tb-size=16 -chardev socket,id=qmp,fd={theirs.fileno()} "
-        "-mon qmp,mode=control"
+        "-qmp chardev:qmp"
     )
     plan = dataclasses.replace(
         plan,

@@ -5,6 +5,7 @@ the files that it is shown. It has no network, and dies with us.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -24,6 +25,9 @@ _WALL_SECONDS = 600  # for a tool that waits without computing
 _SAID_BYTES = 1 << 16
 _UNDER_A_PREFIX = "bin sbin lib lib32 lib64 libexec arm-none-eabi share/qemu".split()
 _TOOLS = ("qemu-system-arm", f"{toolchain.CROSS}gcc", f"{toolchain.CROSS}ld")
+
+_BY_APPARMOR = re.compile("RTM_NEW|setting up uid map")
+_PROFILE = "/usr/share/apparmor/extra-profiles/bwrap-userns-restrict"
 
 # ulimit counts memory in KiB and files in blocks of 512. macOS cannot limit memory.
 _LIMITS = (
@@ -64,6 +68,18 @@ def _bubblewrap(program: str, secrets: Iterable[Path]) -> list[str]:
     return command
 
 
+def remedy(why_not: str) -> str:
+    if "not installed" in why_not:
+        return "Install bubblewrap"
+    if _BY_APPARMOR.search(why_not):
+        return (
+            "On Ubuntu 24.04 and later it is AppArmor that stops it. Install the "
+            "package apparmor-profiles, and load its profile bwrap-userns-restrict: "
+            f"sudo apparmor_parser -r {_PROFILE}"
+        )
+    return "Let bubblewrap make user namespaces"
+
+
 class Sandbox:
     def __init__(self, secrets: Iterable[Path], required: bool) -> None:
         """`secrets` are folders to hide, wherever they are."""
@@ -76,8 +92,8 @@ class Sandbox:
         if self.why_not and required:
             raise UserError(
                 f"there is no sandbox: {self.why_not}. Without one, a submission can "
-                "read your files while it is compiled. Install bubblewrap, or accept "
-                "that with --allow-unsandboxed"
+                f"read your files while it is compiled. {remedy(self.why_not)}, or "
+                "accept that with --allow-unsandboxed"
             )
 
     def _try(self) -> str:
@@ -98,14 +114,20 @@ class Sandbox:
         return [*self._bubblewrap, *view, "--remount-ro", "/", "--", *limited]
 
     def call(
-        self, command: Sequence[str | Path], work: Path, shown: Sequence[Path] = ()
+        self,
+        command: Sequence[str | Path],
+        work: Path,
+        shown: Sequence[Path] = (),
+        stdin: bytes = b"",
     ) -> tuple[int, str]:
         """Run a tool. Returns its status, and the start of what it said."""
-        with tempfile.TemporaryFile() as said:
+        with tempfile.TemporaryFile() as said, tempfile.TemporaryFile() as given:
+            given.write(stdin)
+            given.seek(0)
             process = subprocess.Popen(
                 [*self.wrapper(work, shown), *command],
                 cwd=work,
-                stdin=subprocess.DEVNULL,
+                stdin=given,
                 stdout=said,
                 stderr=said,
                 start_new_session=True,

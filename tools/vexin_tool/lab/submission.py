@@ -21,7 +21,8 @@ from typing import IO, Any, cast
 
 from ..host import text
 from .definition import MANIFEST, Lab
-from .edits import Tree
+from .detection import SIGNS
+from .folders import Tree
 from .marks import Rejected, Status
 
 MOST_UNPACKED = 200_000_000
@@ -55,6 +56,7 @@ class Taken:
     files: Tree
     missing: list[str]  # required, but not there
     notes: list[str]
+    signs: tuple[str, ...] = ()  # of an edition, among the files that were not taken
 
 
 def _refuse(why: str) -> Rejected:
@@ -178,7 +180,10 @@ def _candidates(lab: Lab, entries: Iterator[Entry]) -> list[_Candidate]:
         folder, name = posixpath.split(entry.path)
         if name == MANIFEST and folder:
             labs.append(f"{folder}/")
-        if name.lower() in wanted and not _IGNORED.search(entry.path):
+        if sign := next((s for s in SIGNS if f"/{entry.path}".endswith(f"/{s}")), None):
+            if not _IGNORED.search(entry.path) and "editions/" not in entry.path:
+                found.append(_Candidate(sign, None))
+        elif name.lower() in wanted and not _IGNORED.search(entry.path):
             content = entry.read(LARGEST_SOURCE + 1) if entry.read else None
             found.append(_Candidate(entry.path, content))
         if len(found) > MOST_CANDIDATES * len(wanted):
@@ -226,7 +231,7 @@ def _source(candidate: _Candidate) -> bytes:
 
 
 def _choose(lab: Lab, candidates: Sequence[_Candidate]) -> Taken:
-    taken = Taken({}, [], [])
+    taken = Taken({}, [], [], tuple(c.path for c in candidates if c.path in SIGNS))
     for path in lab.files:
         name = posixpath.basename(path).lower()
         named = [c for c in candidates if posixpath.basename(c.path).lower() == name]

@@ -2,23 +2,37 @@
 #include <waitchild.h>
 #include <xinu.h>
 
+/* One for each slot. These could as well be fields of struct procent. */
+static struct family {
+    bool8 exited;      /* it has called exitwith, with this code */
+    bool8 uncollected; /* it has ended, and its parent has yet to ask */
+    int32 code;
+    pid32 awaited; /* the child that it waits for, or NULLPROC */
+    int32 heard;   /* that child's status */
+} families[NPROC];
+
 void exitwith(int32 code)
 {
     disable();
-    proctab[currpid].prcode = code;
+    families[currpid].exited = TRUE;
+    families[currpid].code = code;
     kill(currpid);
 }
 
 /* A waiting parent gets the status now, for the slot may be reused before it runs. */
 void child_has_ended(pid32 pid)
 {
-    struct procent *child = &proctab[pid], *parent = &proctab[child->prparent];
+    struct family *child = &families[pid], *parent = &families[proctab[pid].prparent];
 
-    child->pruncollected = parent->prawaited != pid;
-    if (parent->prawaited == pid) {
-        parent->prawaited = NULLPROC;
-        parent->prheard = child->prcode;
-        resume(child->prparent);
+    if (!child->exited)
+        child->code = STATUS_KILLED;
+    child->exited = FALSE;
+    child->awaited = NULLPROC;
+    child->uncollected = parent->awaited != pid;
+    if (parent->awaited == pid) {
+        parent->awaited = NULLPROC;
+        parent->heard = child->code;
+        resume(proctab[pid].prparent);
     }
 }
 
@@ -28,20 +42,20 @@ syscall waitchild(pid32 pid, int32 *code)
         return SYSERR;
 
     intmask mask = disable();
-    struct procent *self = &proctab[currpid], *child = &proctab[pid];
-    bool8 alive = child->prstate != PR_FREE;
+    struct family *self = &families[currpid], *child = &families[pid];
+    bool8 alive = proctab[pid].prstate != PR_FREE;
 
-    if (child->prparent != currpid || !(alive || child->pruncollected)) {
+    if (proctab[pid].prparent != currpid || !(alive || child->uncollected)) {
         restore(mask);
         return SYSERR;
     }
-    child->pruncollected = FALSE;
-    self->prheard = child->prcode;
-    self->prawaited = alive ? pid : NULLPROC;
-    while (self->prawaited != NULLPROC)
+    child->uncollected = FALSE;
+    self->heard = child->code;
+    self->awaited = alive ? pid : NULLPROC;
+    while (self->awaited != NULLPROC)
         suspend(currpid);
     if (code != NULL)
-        *code = self->prheard;
+        *code = self->heard;
     restore(mask);
     return OK;
 }

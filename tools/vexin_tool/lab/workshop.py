@@ -1,0 +1,179 @@
+"""The compiler and the binutils, run in the sandbox on one submission's tree."""
+
+import re
+from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from ..build import compiling, facts
+from ..build.kernel import Unit
+from ..build.linkage import Symbols
+from ..host import paths, toolchain
+from .bases import LabKernel
+from .folders import Tree
+from .marks import Rejected, Status, shortened
+from .sandbox import CPU_SECONDS, MEMORY_BYTES, Sandbox
+
+_OVER_A_LIMIT = re.compile(r"limit exceeded|out of memory|memory exhausted|too large")
+_PASTED = {
+    "“”‘’": "curly quotes, where C needs straight ones",
+    "\u00a0\u202f\u2007\u200b": "a no-break space, which looks like a space but is not",
+    "–—−": "a long dash, where C needs a minus sign",
+}
+_KEYWORDS = set(
+    "auto break case char const continue default do double else enum extern float for "
+    "goto if inline int long register restrict return short signed sizeof static "
+    "struct switch typedef union unsigned void volatile while define "
+    "defined".split()
+)
+
+
+def _pasted_characters(source: str, content: bytes, said: str) -> str:
+    """Explains what a word processor or a PDF put on the lines that have errors."""
+    try:
+        lines = content.decode().split("\n")
+    except UnicodeDecodeError:
+        lines = content.decode("cp1252", errors="replace").split("\n")
+    numbers = re.findall(rf"(?m)^{re.escape(source)}:(\d+):\d+: error", said)
+    found = {
+        what: number
+        for number in sorted(map(int, numbers), reverse=True)
+        for characters, what in _PASTED.items()
+        if set(characters) & set("".join(lines[number - 1 : number]))
+    }
+    return "".join(
+        f"Line {number} has {what}. That comes of pasting from a PDF or a word "
+        "processor: type it again.\n"
+        for what, number in found.items()
+    )
+
+
+class Workshop:
+    def __init__(
+        self, kernel: LabKernel, sandbox: Sandbox, work: Path, taken: str, jobs: int
+    ) -> None:
+        """`work` holds the student's tree. `taken` lists the files that count."""
+        self.work = work
+        self._kernel = kernel
+        self._sandbox = sandbox
+        self._taken = taken
+        self._jobs = jobs
+        self._archives = 0
+
+    def rejected(self, what: str, said: str) -> Rejected:
+        said = shortened(said.replace(f"{paths.cache()}/", ""), lines=40)
+        if _OVER_A_LIMIT.search(said) or not said:
+            said += (
+                f"\nEach step of a build may take {CPU_SECONDS} s of processor time "
+                f"and {MEMORY_BYTES >> 20} MB of memory."
+            )
+        if re.search("No such file|undefined reference", said):
+            said += f"\nOnly these files are taken from you: {self._taken}"
+        return Rejected(Status.COMPILE_ERROR, f"{what}:\n{said}")
+
+    def tool(self, name: str, *words: str | Path) -> str:
+        """One of the binutils. It is shown the cached files that it is given."""
+        command = [toolchain.cross(name), *words]
+        shown = [w for w in words if isinstance(w, Path) and self.work not in w.parents]
+        status, said = self._sandbox.call(
+            command, self.work, list(dict.fromkeys(shown))
+        )
+        if status:
+            said = said.replace(f"{command[0]}: ", "").replace(f"{self.work}/", "")
+            raise self.rejected("Your files compile, but do not link", said)
+        return said
+
+    def _gcc(
+        self, flags: Sequence[str], first: str, source: str, given: bytes | None = None
+    ) -> tuple[int, str]:
+        """`first` is read before the file. `given` is its text, if it is piped."""
+        command = [self._kernel.compiler.gcc, *flags, "-fmax-errors=5"]
+        command += self._kernel.include_flags(Path())
+        if first:
+            name = f"{source}.first.h"
+            (self.work / name).write_text(first)
+            command += ["-include", name]
+        command += ["-o", f"{source}.o", "-c"]
+        if given is None:
+            return self._sandbox.call([*command, source], self.work)
+        command += ["-iquote", str(Path(source).parent), "-x", "c", "-"]
+        given = b'#line 1 "%b"\n%b' % (source.encode(), given)
+        return self._sandbox.call(command, self.work, stdin=given)
+
+    def compile(self, source: str, flags: Sequence[str], preamble: str) -> str:
+        """One of the student's files, to SOURCE.o. Returns the warnings."""
+        status, said = self._gcc(flags, preamble, source)
+        ours = [Path("include"), Path("arch/arm/include")]
+        if clashes := compiling.clashes_in(said, ours) if status else {}:
+            # The textbook's prototypes differ from ours in `const` and `void`.
+            preamble += compiling.prelude_for(clashes)
+            status, said = self._gcc(flags, preamble, source)
+        if status:
+            pasted = _pasted_characters(source, (self.work / source).read_bytes(), said)
+            raise self.rejected(f"{source} does not compile", pasted + said)
+        return said
+
+    def symbols(self, sources: Sequence[str]) -> dict[str, Symbols]:
+        found = {source: Symbols({}, []) for source in sources}
+        listing = (
+            self.tool("nm", "-AgP", *(f"{s}.o" for s in sources)) if sources else ""
+        )
+        for source, name, kind, size in re.findall(
+            r"(?m)^(\S+)\.o: (\S+) (\w)(?: \w+ (\w+))?", listing
+        ):
+            if source not in found:
+                continue
+            if kind == "U":
+                found[source].needed.append(name)
+            elif kind not in "wv":
+                found[source].defined[name] = kind, int(size or "0", 16)
+        return found
+
+    def _put_aside(self, headers: Tree, known: Collection[str], source: str) -> str:
+        """Reads the student's headers with their new names changed, to free those."""
+        names = {word for text in headers.values() for word in facts.tokens(text)}
+        names = {n for n in names - _KEYWORDS if n[0].isalpha() and n not in known}
+        used = sorted(headers.keys() & self._kernel.reads(source))
+        return "".join(
+            [f"#define {name} yours_{name}\n" for name in sorted(names)]
+            + [f'#include "{header}"\n' for header in used]
+            + [f"#undef {name}\n" for name in sorted(names)]
+        )
+
+    def rebuilt(
+        self, units: Sequence[Unit], headers: Tree, known: Collection[str]
+    ) -> list[Path]:
+        """Objects of ours, as the student's headers make them.
+
+        `known` are the words of the handout's headers. The text of a test is piped to
+        the compiler and never quoted, since it may be a hidden one.
+        """
+
+        def build(unit: Unit) -> Path:
+            source = unit.source
+            if headers.keys().isdisjoint(self._kernel.reads(source)):
+                return self._kernel.object(unit)
+            flags = [*self._kernel.flags(source), "-w", "-fno-diagnostics-show-caret"]
+            given = self._kernel.content(source) if source.startswith("labs/") else None
+            (self.work / source).parent.mkdir(parents=True, exist_ok=True)
+            status, said = self._gcc(flags, unit.preamble, source, given)
+            aside = unit.preamble + self._put_aside(headers, known, source)
+            if status and self._gcc(flags, aside, source, given)[0]:
+                errors = [
+                    line for line in said.split("\n") if not line.startswith("labs/")
+                ]
+                what = f"With your {' and '.join(headers)}, {source} does not compile"
+                raise self.rejected(what, "\n".join(errors) or "It redefines a name.")
+            return self.work / f"{source}.o"
+
+        pool = ThreadPoolExecutor(self._jobs)
+        try:
+            return list(pool.map(build, units))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def archive(self, name: str, members: Sequence[Path]) -> Path:
+        self._archives += 1
+        path = self.work / f"{self._archives}-{name}"
+        self.tool("ar", "qcsD", path, *members)
+        return path
