@@ -14,7 +14,7 @@
 
 /* Kinds of our own, beside those of enum trace_kind. */
 #define TRACE_BOOT  0x40 /* minheap, maxheap */
-#define TRACE_TICKS 0x41 /* clock_ticks, 0: tells how often the counter has wrapped */
+#define TRACE_TICKS 0x41 /* milliseconds, 0: tells how often the counter has wrapped */
 
 bool8 trace_enabled;
 
@@ -70,8 +70,8 @@ void trace_text(const char *characters, uint32 most)
 void trace_record(enum trace_kind kind, uint32 first, uint32 second)
 {
     outlet = outlets[(events < limit) | (kind == TRACE_END)];
-    if (clock_ticks - ticks >= 1000)
-        put_event(TRACE_TICKS, ticks = clock_ticks, 0);
+    if (clock_now() - ticks >= 1000)
+        put_event(TRACE_TICKS, ticks = clock_now(), 0);
     put_event(kind, first, kind == TRACE_END ? events : second);
     events++;
 }

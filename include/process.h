@@ -20,9 +20,9 @@
 
 /* Add your own states from 8 up, and your own fields anywhere. */
 struct procent {
+    char *prstkptr;  /* the saved frame, while the process is not running */
     byte prstate;
     pri16 prprio;
-    char *prstkptr;  /* the saved frame, while the process is not running */
     char *prstkbase; /* the stack's highest word */
     uint32 prstklen; /* bytes taken from getstk */
     char prname[PNMLEN];

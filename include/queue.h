@@ -23,7 +23,7 @@ extern qid16 queue_limit; /* the first entry that newqueue has not given out */
 #define queuehead(q) (q)
 #define queuetail(q) ((q) + 1)
 #define firstid(q)   (queuetab[queuehead(q)].qnext)
-#define lastid(q)    (queuetab[queuetail(q)].qprev)
+#define lastid(q)    ((&queuetab[q] + 1)->qprev)
 #define firstkey(q)  (queuetab[firstid(q)].qkey)
 #define lastkey(q)   (queuetab[lastid(q)].qkey)
 #define isempty(q)   (firstid(q) >= NPROC)

@@ -53,7 +53,6 @@ static void skip_ticks(void)
 
     if (timer_skip(ticks)) {
         firstkey(sleepq) -= ticks;
-        clock_ticks += ticks;
         clktime += (count1000 + ticks) / 1000;
         count1000 = (count1000 + ticks) % 1000;
     }
@@ -75,7 +74,7 @@ static bool8 await_interrupt(bool8 look)
 void idle_for_ever(void)
 {
     bool8 counted = boot_option("counted");
-    uint32 quiet_since = clock_ticks;
+    uint32 quiet_since = clock_now();
 
     disable();
     for (;;) {
@@ -83,12 +82,12 @@ void idle_for_ever(void)
         bool8 foreign = !clkhandler_is_stock || interrupt_attached;
         bool8 seems_stuck = !expects_a_wakeup();
 
-        if (seems_stuck && (!foreign || clock_ticks - quiet_since >= IDLE_PATIENCE) &&
+        if (seems_stuck && (!foreign || clock_now() - quiet_since >= IDLE_PATIENCE) &&
             (scheduler_is_stock || !someone_can_run()))
             report_stuck(foreign ? IDLE_PATIENCE : 0);
         if (counted && !foreign && scheduler_is_stock)
             skip_ticks();
         if (await_interrupt(seems_stuck) || !seems_stuck)
-            quiet_since = clock_ticks;
+            quiet_since = clock_now();
     }
 }

@@ -4,9 +4,10 @@
 #include <arch/board.h>
 #include <xinu.h>
 
+#include "kernel/facts.h"
 #include "kernel/start.h"
 
-uint32 clock_ticks;
+uint32 clock_own_ticks; /* kept only for a clkhandler that may not keep count1000 */
 bool8 interrupt_attached;
 
 /* Indexed by the line plus one: a line that drops before we look reads as -1. */
@@ -25,6 +26,11 @@ void clock_start(void)
 {
     irq_enable(IRQ_TIMER);
     timer_start();
+}
+
+uint32 clock_now(void)
+{
+    return clkhandler_is_stock ? clktime * 1000 + count1000 : clock_own_ticks;
 }
 
 void interrupt_install(int32 irq, interrupt (*handler)(void))
@@ -54,7 +60,8 @@ void interrupt_dispatch(void)
     Defer.in_handler = TRUE;
     if (irq == IRQ_TIMER) {
         timer_acknowledge();
-        clock_ticks++;
+        if (!clkhandler_is_stock)
+            clock_own_ticks++;
         clkhandler();
     } else {
         handlers[1 + irq]();

@@ -4,7 +4,7 @@
 #include <kernel.h>
 
 /* Milliseconds since boot, whatever clkhandler does. They wrap after 49 days. */
-extern uint32 clock_ticks;
+uint32 clock_now(void);
 
 /* Whether interrupt_attach has been used. Such a handler may wake any process. */
 extern bool8 interrupt_attached;

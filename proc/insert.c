@@ -8,13 +8,13 @@
  */
 status insert(pid32 pid, qid16 q, int32 key)
 {
-    int32 after = queuetail(q);
     int32 before = lastid(q);
 
-    while (queuetab[before].qkey < key) {
-        after = before;
+    while (queuetab[before].qkey < key)
         before = queuetab[before].qprev;
-    }
+
+    int32 after = queuetab[before].qnext;
+
     queuetab[pid].qkey = key;
     queuetab[pid].qnext = after;
     queuetab[pid].qprev = before;

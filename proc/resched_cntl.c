@@ -3,20 +3,22 @@
 
 struct defer Defer;
 
-/* Opens or closes a deferral. Closing the last one makes up for any missed resched. */
+/*
+ * Opens or closes a deferral. Closing the last one makes up for any missed resched.
+ * Interrupts must be disabled.
+ */
 status resched_cntl(int32 request)
 {
-    status result = OK;
-    intmask mask = disable();
-
     if (request == DEFER_START) {
         Defer.ndefers++;
-    } else if (request != DEFER_STOP || Defer.ndefers <= 0) {
-        result = SYSERR;
-    } else if (--Defer.ndefers == 0 && Defer.attempt) {
+        return OK;
+    }
+    if (request != DEFER_STOP || Defer.ndefers == 0)
+        return SYSERR;
+    Defer.ndefers--;
+    if (Defer.attempt && Defer.ndefers == 0) {
         Defer.attempt = FALSE;
         resched();
     }
-    restore(mask);
-    return result;
+    return OK;
 }

@@ -48,5 +48,5 @@ const char *vm_start(void)
 
 uint32 vm_now(void)
 {
-    return clock_ticks;
+    return clock_now();
 }

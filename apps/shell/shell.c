@@ -119,9 +119,12 @@ static void await(pid32 pid, did32 device)
 {
     while (!isbadpid(pid) && proctab[pid].prparent == getpid()) {
         if (control(device, TC_BROKEN, 0, 0) == TRUE) {
+            intmask mask = disable();
+
             resched_cntl(DEFER_START);
             kill_with_descendants(pid);
             resched_cntl(DEFER_STOP);
+            restore(mask);
             fprintf(device, "^C\n");
         } else {
             receive();

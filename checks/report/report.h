@@ -47,8 +47,8 @@ struct mistake {
 /* Reports the mistake, with a backtrace, and ends the running process or the system. */
 _Noreturn void fault_raise(struct mistake mistake);
 
-_Noreturn void fault_stack_magic(void);
-_Noreturn void fault_cannot_block(void);
+_Noreturn void fault_stack_magic(void) __attribute__((cold));
+_Noreturn void fault_cannot_block(void) __attribute__((cold));
 
 /* Only reports, and leaves the process alive. A NULL place means no backtrace. */
 void fault_report(pid32 pid, struct mistake mistake, const struct unwinder *place);

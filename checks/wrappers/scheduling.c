@@ -5,15 +5,11 @@
 #include "proc/hold.h"
 #include "proc/sched.h"
 
-/* Not inlined: it is rarely needed, and resched should stay small. */
-__attribute__((noinline)) static void judge_blocking(uint32 state)
+/* Under deferral, a handler may suspend a process, and anybody may use a new state. */
+VEXIN_INLINE bool8 needs_a_switch_now(uint32 state)
 {
-    /* A handler may suspend the running process, and anybody may use a new state. */
-    bool8 blocks = state == PR_WAIT || state == PR_SLEEP || state == PR_RECV ||
-                   state == PR_RECTIM || (state == PR_SUSP && !Defer.in_handler);
-
-    if (currpid == NULLPROC ? state != PR_READY : blocks)
-        fault_cannot_block();
+    return state == PR_WAIT || state == PR_SLEEP || state == PR_RECV ||
+           state == PR_RECTIM || (state == PR_SUSP && !Defer.in_handler);
 }
 
 VEXIN_INLINE void check_before_resched(void)
@@ -21,13 +17,16 @@ VEXIN_INLINE void check_before_resched(void)
     const struct procent *self = &proctab[currpid];
 
     if (Defer.ndefers > 0) {
-        if (self->prstate != PR_CURR)
-            judge_blocking(self->prstate);
-    } else if (*(uint32 *)self->prstkbase != STACKMAGIC && self->prstate != PR_FREE) {
-        fault_stack_magic();
-    } else if (self->prstate != PR_CURR && currpid == NULLPROC) {
-        judge_blocking(self->prstate);
+        if (self->prstate != PR_CURR && needs_a_switch_now(self->prstate))
+            fault_cannot_block();
+        return;
     }
+    if (*(uint32 *)self->prstkbase != STACKMAGIC)
+        fault_stack_magic();
+    if (self->prstate == PR_CURR)
+        return;
+    if (currpid == NULLPROC && self->prstate != PR_READY)
+        fault_cannot_block();
 }
 
 WRAPPER(void, resched, (void), {

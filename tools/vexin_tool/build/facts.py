@@ -2,12 +2,12 @@
 
 import ast
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..host import toolchain
 from . import store
-from .kernel import Kernel
+from .kernel import LINK_TIME, Kernel
 
 # The fingerprint of the file that holds each function, as Vexin ships it. A test says
 # what to put here after a change. A stale one costs speed, and never a wrong result.
@@ -15,7 +15,7 @@ STOCK = {
     "clkhandler": "1807b7bbbf49",
     "resched": "e2d6afcc1e1a",
     "ready": "c6bab26c00b7",
-    "insert": "e7eb2cee613d",
+    "insert": "9c2be617c349",
     "ctxsw": "1bb8569a5e24",
 }
 _PARTS = {
@@ -91,25 +91,34 @@ def state_names(files: Iterable[bytes]) -> list[str]:
     return names
 
 
-def build(kernel: Kernel, definers: Mapping[str, str], programs: Iterable[bytes]) -> Path:
-    """The object. `definers` has the file that each name of the kernel comes from."""
+def _object(kernel: Kernel, source: str, flags: Sequence[str] = ()) -> Path:
+    command = [kernel.compiler.gcc, *kernel.compiler.flags(True), *flags, "-c"]
+
+    def make(output: Path) -> None:
+        file = store.fetch(f"{store.digest(source)}.c", lambda p: p.write_text(source))
+        toolchain.call([*command, file, "-o", output], "the build's own table failed")
+
+    key = store.digest(kernel.compiler.identity, source, *command)
+    return store.fetch(f"{key}-facts.o", make)
+
+
+def stock_parts(kernel: Kernel, definers: Mapping[str, str]) -> Path:
+    """`definers` has the file that each name comes from. For the link-time optimiser,
+    in the fast build."""
 
     def is_stock(name: str) -> bool:
         content = kernel.content(definers[name]) if name in definers else b""
         return fingerprint(content) == STOCK[name]
 
-    files = kernel.with_headers([*definers.values(), *kernel.changed_sources])
-    names = state_names([*map(kernel.content, files), *programs])
-    lines = [
-        f"const unsigned char {fact} = {int(all(map(is_stock, functions)))};"
+    source = "".join(
+        f"const unsigned char {fact} = {int(all(map(is_stock, functions)))};\n"
         for fact, functions in _PARTS.items()
-    ]
-    lines.append(f"const char *const process_state_names[{_STATES}] = {{")
-    source = "\n".join([*lines, *(f'"{name}",' for name in names), "};", ""])
+    )
+    return _object(kernel, source, LINK_TIME if kernel.configuration.fast else ())
 
-    def make(output: Path) -> None:
-        file = store.fetch(f"{store.digest(source)}.c", lambda p: p.write_text(source))
-        command = [kernel.compiler.gcc, *kernel.compiler.flags(True), "-c", str(file)]
-        toolchain.call([*command, "-o", output], "the table of states did not compile")
 
-    return store.fetch(f"{store.digest(kernel.compiler.identity, source)}-facts.o", make)
+def state_table(kernel: Kernel, sources: Iterable[str], more: Iterable[bytes]) -> Path:
+    """Of the states that some files of the kernel, and further texts, define."""
+    names = state_names([*map(kernel.content, kernel.with_headers(sources)), *more])
+    rows = "".join(f'"{name}",\n' for name in names)
+    return _object(kernel, f"const char *const process_state_names[] = {{\n{rows}}};\n")

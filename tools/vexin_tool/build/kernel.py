@@ -33,10 +33,17 @@ _SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
 
 # The fast build optimises these as one whole, at link time.
 _HOT = re.compile(
-    r"(proc|mm)/\w+\.c|kernel/interrupt\.c|dev/close\.c|arch/arm/first_frame\.c"
-    r"|checks/wrappers/scheduling\.c"
+    r"proc/(queue|queueof|getitem|insert|ready|resched|resched_cntl|yield|resume|wait"
+    r"|signal|semcreate|send|receive|create|kill|userret|getpid|proctab|clk\w+)\.c"
+    r"|mm/(getmem|freemem|getstk|freestk|meminit)\.c|kernel/interrupt\.c|dev/close\.c"
+    r"|arch/arm/first_frame\.c|checks/wrappers/scheduling\.c"
 )
-LINK_TIME = ("-O3", "-flto")
+# These trade size for fewer instructions run. They tune GCC for a processor without a
+# pipeline, and change no meaning; `make bench` shows what each is worth.
+LINK_TIME = (
+    "-O3 -flto -finline-limit=400 -ftracer -fno-schedule-insns -fno-if-conversion2"
+    " -fno-tree-forwprop --param=logical-op-non-short-circuit=0"
+).split()
 
 
 @dataclass(frozen=True)
@@ -154,6 +161,9 @@ class Kernel:
             flags.append(f"-Dmain=example_{Path(source).stem}")
         return [*flags, *self.configuration.extra_flags]
 
+    def _unit_flags(self, unit: Unit) -> list[str]:
+        return [*self.flags(unit.source), *(LINK_TIME if unit.link_time else ())]
+
     def unit(self, source: str) -> Unit:
         """How a file is compiled if nothing replaces or wraps a name of it."""
         return Unit(source, "", self.configuration.fast and bool(_HOT.fullmatch(source)))
@@ -201,7 +211,7 @@ class Kernel:
             key = store.digest(
                 self.compiler.identity,
                 str(self.root),
-                "\0".join([repr(unit), *self.flags(unit.source), *inputs]),
+                "\0".join([unit.source, unit.preamble, *self._unit_flags(unit), *inputs]),
             )
             self._names[unit] = f"{key}-{Path(unit.source).stem[:100]}.o"
         return self._names[unit]
@@ -209,7 +219,7 @@ class Kernel:
     def _compile(self, unit: Unit, output: Path) -> None:
         if self._verbose and not unit.preamble:
             sys.stderr.write(f"  CC  {self.shown(unit.source)}\n")
-        flags = [*self.flags(unit.source), *(LINK_TIME if unit.link_time else ())]
+        flags = self._unit_flags(unit)
         if unit.preamble:
             name = f"{store.digest(unit.preamble)}.h"
             preamble = store.fetch(name, lambda path: path.write_text(unit.preamble))
@@ -261,7 +271,7 @@ class Kernel:
         def make(output: Path) -> None:
             members = [*self.objects(units), *more]
             toolchain.call(
-                [toolchain.cross("ar"), "qcsD", output, *members], "ar failed"
+                [*toolchain.binutil("ar"), "qcsD", output, *members], "ar failed"
             )
             store.prune()
 

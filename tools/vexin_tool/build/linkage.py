@@ -50,9 +50,11 @@ def _read_symbols(kernel: Kernel, sources: Sequence[str]) -> dict[str, Symbols]:
 
     def write(output: Path) -> None:
         objects = kernel.objects(units)
-        nm = toolchain.cross("gcc-nm" if kernel.configuration.fast else "nm")
+        nm = toolchain.binutil("nm")
+        if any(unit.link_time for unit in units):
+            nm = [toolchain.cross("gcc-nm")]
         names = [path.name for path in objects]
-        listing = toolchain.call([nm, "-AgP", *names], "nm failed", objects[0].parent)
+        listing = toolchain.call([*nm, "-AgP", *names], "nm failed", objects[0].parent)
         found: dict[str, list[tuple[str, str, int]]] = {name: [] for name in names}
         for file, name, kind, size in re.findall(
             r"(?m)^(.*): (\S+) (\w)(?: \w+ (\w+))?", listing
@@ -170,7 +172,7 @@ class Linkage:
                 units.append(self._unit(source, replaced, kept))
         return units, ours | theirs
 
-    def _optimised_together(self, units: Sequence[Unit]) -> list[Path]:
+    def _optimised_together(self, units: Sequence[Unit], known: Path) -> Path:
         kernel = self._kernel
 
         def make(output: Path) -> None:
@@ -178,10 +180,22 @@ class Linkage:
             command += "-w -r -nostdlib -flto-partition=one".split()
             command += ["-flinker-output=nolto-rel", "-o", str(output)]
             failure = "the build failed: the kernel's files do not fit together"
-            toolchain.call([*command, *kernel.objects(units)], failure, kernel.root)
+            toolchain.call([*command, *kernel.objects(units), known], failure, kernel.root)
 
-        name = f"{store.digest(*map(kernel.object_name, units))}-core.o"
-        return [store.fetch(name, make)] if units else []
+        key = store.digest(*map(kernel.object_name, units), known.name)
+        return store.fetch(f"{key}-core.o", make)
+
+    def _apps(self, units: Sequence[Unit]) -> list[Path]:
+        """The shell and the examples are programs too, and so use the fronts."""
+        words = [f"--redefine-sym={name}={new}" for name, new in self.fronts.items()]
+
+        def make(output: Path) -> None:
+            plain = self._kernel.archive("apps.a", units)
+            objcopy = [*toolchain.binutil("objcopy"), *words, str(plain), str(output)]
+            toolchain.call(objcopy, "objcopy failed")
+
+        key = store.digest(*map(self._kernel.object_name, units), *words)
+        return [store.fetch(f"{key}-apps.a", make)] if units else []
 
     def inputs(self, programs: Iterable[bytes] = ()) -> list[Path | str]:
         """The linker's words for the kernel. `programs` may name states of their own.
@@ -205,14 +219,16 @@ class Linkage:
                 part = unit.source.partition("/")[0]
             parts[part if part in parts else ""].append(unit)
         kernel.objects([unit for unit in units if unit.preamble])
-        made = self._optimised_together(parts["together"])
-        made.append(facts.build(kernel, definers, programs))
+        core = facts.stock_parts(kernel, definers)
+        if kernel.configuration.fast:
+            core = self._optimised_together(parts["together"], core)
+        made = [core, facts.state_table(kernel, [u.source for u in units], programs)]
         return [
             "--whole-archive",
             kernel.archive("kernel.a", parts["whole"], made),
             kernel.archive("checks-kernel.a", parts["wrappers"]),
             "--no-whole-archive",
-            *([kernel.archive("apps.a", parts["apps"])] if parts["apps"] else []),
+            *self._apps(parts["apps"]),
             kernel.archive("checks-kernel.a", parts["checks"]),
             kernel.archive("kernel.a", parts[""]),
         ]
@@ -229,5 +245,5 @@ class Linkage:
         self, objects: Sequence[Path], image: Path, programs: Iterable[bytes] = ()
     ) -> None:
         self._kernel.link([*objects, *self.inputs(programs)], image)
-        objcopy = [toolchain.cross("objcopy"), *self.renaming(), str(image)]
+        objcopy = [*toolchain.binutil("objcopy"), *self.renaming(), str(image)]
         toolchain.call(objcopy, "objcopy failed")

@@ -34,7 +34,7 @@ def combine(
     without `extern`, is the kernel's if it is among `shared`.
     """
     failure = "the build failed: the program's files do not fit together"
-    nm = [toolchain.cross("nm"), "-gP"]
+    nm = [*toolchain.binutil("nm"), "-gP"]
     listing = toolchain.call([*nm, *objects], failure) if shared else ""
     common = [name for name in re.findall(r"(?m)^(\w+) C ", listing) if name in shared]
     toolchain.call([toolchain.cross("ld"), "-r", "-d", "-o", output, *objects], failure)
@@ -46,7 +46,7 @@ def combine(
     words = [f"--keep-global-symbol={name}" for name in (*exports, *common)]
     words += [f"--weaken-symbol={name}" for name in common]
     words += [f"--redefine-sym={n}={f}" for n, f in (fronts or {}).items() if n in needed]
-    toolchain.call([toolchain.cross("objcopy"), *words, output], failure)
+    toolchain.call([*toolchain.binutil("objcopy"), *words, output], failure)
     return needed
 
 

@@ -33,6 +33,11 @@ def cross(tool: str) -> str:
     return require(CROSS + tool)
 
 
+def binutil(tool: str) -> list[str]:
+    """ar, nm or objcopy. Told the format, they try no others, which is far quicker."""
+    return [cross(tool), "--target=elf32-littlearm"]
+
+
 def call(command: Sequence[str | Path], failure: str, cwd: Path | None = None) -> str:
     """Run a build tool and return all that it said, or raise BuildError(failure)."""
     done = subprocess.run(

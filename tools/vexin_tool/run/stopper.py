@@ -12,7 +12,7 @@ from .board import GDB_SOCKET, Board
 _USER_MODE, _ENABLED, _FIQ_MODE = 0x10, 0x53, 0xD1
 _IRQ_VECTOR = 0xFFFF0018
 _USER_ADDRESSES = 0x10000000  # all of the kernel's code lies below
-_TICKS = "clock_ticks"
+_TICKS = "(clktime * 1000 + count1000 + clock_own_ticks)"
 
 # One glance might fall inside a system call, a handler or a switch. If the clock moves
 # between two glances, interrupts are enabled in the sense that matters, and the next

@@ -38,13 +38,14 @@ VEXIN_INLINE void irq_enable(int32 irq)
     PL190->enable = 1U << irq;
 }
 
-/* The highest line that is raised, or -1. */
+/* The clock's line if it is raised, or else the highest that is, or -1. */
 VEXIN_INLINE int32 irq_pending(void)
 {
-    int32 zeros;
+    uint32 raised = PL190->raised;
 
-    __asm__("clz %0, %1" : "=r"(zeros) : "r"(PL190->raised));
-    return IRQ_LINES - 1 - zeros;
+    if (raised & 1U << IRQ_TIMER)
+        return IRQ_TIMER;
+    return raised != 0 ? IRQ_LINES - 1 - __builtin_clz(raised) : -1;
 }
 
 /* Raises IRQ_TIMER every millisecond, until each is acknowledged. */

@@ -1,5 +1,5 @@
 /*
- * The queue calls and ready trust the kernel. A program's calls come through here, in
+ * The calls below trust the kernel. A program's calls come through here, in
  * both builds. Each returns SYSERR, and changes nothing, if it would break a list.
  */
 #include "checks/wrappers/wrapper.h"
@@ -33,6 +33,7 @@ FRONT(status, insertd, (pid32 pid, qid16 q, int32 delay),
 FRONT(pid32, getitem, (pid32 pid),
       ONLY_IF((uint32)pid < NPROC && queueof(pid) != EMPTY, getitem(pid)))
 
+FRONT(status, resched_cntl, (int32 request), ONLY_IF(TRUE, resched_cntl(request)))
 FRONT(pid32, dequeue, (qid16 q), ONLY_IF(!isbadqid(q), dequeue(q)))
 FRONT(pid32, getfirst, (qid16 q), ONLY_IF(!isbadqid(q), getfirst(q)))
 FRONT(pid32, getlast, (qid16 q), ONLY_IF(!isbadqid(q), getlast(q)))
