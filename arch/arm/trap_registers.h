@@ -25,9 +25,9 @@ _Static_assert(offsetof(struct trap_registers, sp) == TRAP_SP, "see trap_entry.S
 
 /* Pushed by irq_entry. While the handler runs, irq_entry's fp points at it. */
 struct interrupt_frame {
-    uint32 cpsr;
     uint32 r0, r1, r2, r3;
     uint32 fp, ip, lr, pc;
+    uint32 cpsr;
 };
 
 extern struct trap_registers trap_registers;

@@ -46,30 +46,29 @@ irq_probe:
 irq_probe_end:
 
     /* Push a struct interrupt_frame: what a C function is free to change. */
-    push    {r0}                    /* its last word, the pc */
-    .cfi_def_cfa_offset 4
-    .cfi_offset pc, -4
-    str     r1, [sp, #-32]          /* its first, the CPSR */
+    push    {r0, r1}                /* its last two words: the pc and the CPSR */
+    .cfi_def_cfa_offset 8
+    .cfi_offset pc, -8
     ldm     r2, {r0-r2}
     push    {r0-r3, fp, ip, lr}
-    .cfi_def_cfa_offset 32
-    sub     fp, sp, #4
+    .cfi_def_cfa_offset 36
+    mov     fp, sp
     .cfi_def_cfa fp, 36
     .irp n, 0, 1, 2, 3
-    .cfi_offset r\n, 4 * \n - 32
+    .cfi_offset r\n, 4 * \n - 36
     .endr
-    .cfi_offset fp, -16
-    .cfi_offset ip, -12
-    .cfi_offset lr, -8
+    .cfi_offset fp, -20
+    .cfi_offset ip, -16
+    .cfi_offset lr, -12
     bic     sp, fp, #7              /* the interrupt may have come between two pushes */
 
     bl      interrupt_dispatch
     .global irq_return
 irq_return:
-    ldr     r0, [fp]
+    ldr     r0, [fp, #32]
     msr     spsr_fsxc, r0
-    add     sp, fp, #4
-    ldm     sp!, {r0-r3, fp, ip, lr, pc}^
+    add     sp, fp, #36
+    ldm     fp, {r0-r3, fp, ip, lr, pc}^
 end_function irq_entry
 
     .bss

@@ -111,6 +111,44 @@ def test_a_backtrace_crosses_an_interrupt(fast):
         assert "<interrupt>" in stack and stack[-2:] == ["spinner", "userret"]
 
 
+@pytest.mark.parametrize("leave", ["finish", "next", "step"])
+def test_stepping_and_backtraces_pass_over_the_checks(tmp_path, leave):
+    calls = ("create", "ready", "freemem", "signal", "kill", "freestk")
+    (tmp_path / "prog.c").write_text(
+        """#include <xinu.h>
+        char *block, *stack; sid32 sem;
+        void here(void) {
+            create(here, 1024, 5, "child", 0);
+            ready(2);
+            freemem(block, 8);
+            signal(sem);
+            kill(2);
+            freestk(stack, 8);
+            halt();
+        }
+        void main(void) {
+            block = getmem(8), stack = getstk(8), sem = semcreate(0);
+            here();
+        }"""
+    )
+    (tmp_path / "leave.py").write_text(
+        f"""for line in range(4, 10):
+        gdb.execute("step", to_string=True)
+        print(gdb.execute("bt no-filters 2", to_string=True))
+        while gdb.newest_frame().name() != "here":
+            gdb.execute("{leave}")
+        if gdb.newest_frame().find_sal().line == line:
+            gdb.execute("next")"""
+    )
+    said = session(
+        "prog.c", "tbreak here", "continue", "source leave.py", cwd=tmp_path
+    )[3]
+    assert re.findall(r"#0  (\w+) .* at \w+/\1\.c:\d+\n#1 .* in here", said) == list(
+        calls
+    )
+    assert not re.search("checks/|_from_", said), said
+
+
 def test_a_backtrace_ends_in_userret_while_a_process_dies():
     said = session("counter.c", "break kill", "continue", "bt", "bt no-filters")
     assert functions(said[3]) == ["kill", "userret"]
@@ -274,8 +312,13 @@ def test_damaged_lists_are_named_and_survived():
         ("memlist.mlength", "8", "mem", "memlist.mlength is 8"),
         ("semtab[2].scount", "-2", "check", "has count -2 but 1 on its queue"),
         ("proctab[4].prstate", "5", "check", "in state susp but on the ready list"),
-        ("proctab[4].prstate", "99", "check", "unknown state 99"),
-        ("proctab[4].prprio", "11", "check", "priority 11 but is ready at 10"),
+        ("proctab[4].prstate", "99", "check", "in state 99 but on the ready list"),
+        (
+            "queuetab[sizeof queuetab / sizeof *queuetab - 2].qnext",
+            "-9",
+            "check",
+            "is corrupt",
+        ),
         ("prcount", "1", "check", "prcount is 1 but 8"),
         ("currpid", "-5", "check", "currpid is pid -5"),
     ]

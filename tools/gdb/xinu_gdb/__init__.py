@@ -25,6 +25,8 @@ def install() -> None:
     for setting in _SETTINGS:
         gdb.execute(f"set {setting}")
     gdb.execute("skip -gfile arch/cpu.h", to_string=True)  # disable, restore, enable
+    for checks in ("checks/*", "checks/*/*", "checks/*/*/*"):
+        gdb.execute(f"skip -gfile {checks}", to_string=True)
     unwind.install()
     stops.install()
     commands.install()

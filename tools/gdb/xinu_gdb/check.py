@@ -7,7 +7,7 @@ Also, that one stops at the first problem.
 from collections.abc import Iterator
 
 from . import frames, target
-from .tables import STACKMAGIC, Process, Tables
+from .tables import BOOK_STATES, STACKMAGIC, Process, Tables
 
 
 def _queues(tables: Tables, found_on: dict[int, int]) -> Iterator[str]:
@@ -24,15 +24,7 @@ def _queues(tables: Tables, found_on: dict[int, int]) -> Iterator[str]:
             found_on.setdefault(pid, head)
 
 
-def _keys(tables: Tables) -> Iterator[str]:
-    ahead = None
-    for pid, key in tables.queue(tables.ready).members:
-        process = tables.processes.get(pid)
-        if process and process.priority != key:
-            yield f"{process} has priority {process.priority} but is ready at {key}"
-        if ahead is not None and key > ahead:
-            yield f"the ready list is out of order at {tables.label(pid)}"
-        ahead = key
+def _counts(tables: Tables) -> Iterator[str]:
     for pid, key in tables.queue(tables.sleep).members:
         if key < 0:
             yield f"{tables.label(pid)} has a negative time on the sleep queue"
@@ -45,23 +37,29 @@ def _keys(tables: Tables) -> Iterator[str]:
             )
 
 
+def _belongs_on(tables: Tables, process: Process, queue: int | None) -> bool:
+    """As in checks/audit/invariants.c. Order, keys and new states are policy."""
+    state, is_new = process.state, process.state not in BOOK_STATES
+    sleeps = state in ("sleep", "rtime")
+    own_scheduler = not int(target.variable("scheduler_is_stock"))
+    semaphores = {each.queue: each.number for each in tables.semaphores}
+    if queue is None:
+        return not sleeps and (state != "ready" or own_scheduler)
+    if queue == tables.ready:
+        return state == "ready" or (own_scheduler and (state == "curr" or is_new))
+    if queue == tables.sleep:
+        return sleeps or is_new
+    if queue in semaphores:
+        return is_new or (state, process.semaphore) == ("wait", semaphores[queue])
+    return True
+
+
 def _state(tables: Tables, process: Process, found_on: int | None) -> Iterator[str]:
-    queues = {"ready": tables.ready, "sleep": tables.sleep, "rtime": tables.sleep}
-    if 0 <= process.semaphore < len(tables.semaphores):
-        queues["wait"] = tables.semaphores[process.semaphore].queue
-    elif process.state == "wait":
-        yield f"{process} waits on {process.semaphore}, which is no semaphore"
     place = "no queue" if found_on is None else tables.queue_names[found_on]
-    # A program may keep processes on a queue that it got from newqueue.
-    own_queue = process.state not in queues and place.startswith("queue ")
-    if process.state.startswith("?"):
-        yield f"{process} is in the unknown state {process.state[1:]}"
-    elif (process.state == "curr") != (process.pid == tables.current):
+    if (process.state == "curr") != (process.pid == tables.current):
         yield f"{process} is in state {process.state} while currpid is {tables.current}"
-    elif found_on != queues.get(process.state) and not own_queue:
+    elif not _belongs_on(tables, process, found_on):
         yield f"{process} is in state {process.state} but on {place}"
-    if process.parent not in tables.processes:
-        yield f"the parent of {process} is {tables.label(process.parent)}"
 
 
 def _stack(tables: Tables, process: Process) -> Iterator[str]:
@@ -74,7 +72,9 @@ def _stack(tables: Tables, process: Process) -> Iterator[str]:
     for start, length in tables.free_list.blocks:
         if start <= process.base and start + length > process.lowest:
             yield f"the stack of {process} is on the free list"
-    if not frames.is_running(tables, process):
+    if int(target.variable("ctxsw_is_stock")) and not frames.is_running(
+        tables, process
+    ):
         for defect in frames.SavedFrame(process).defects():
             yield f"the saved frame of {process} is wrong: {defect}"
 
@@ -84,12 +84,17 @@ def problems(tables: Tables) -> Iterator[str]:
         yield f"the free list is corrupt: {tables.free_list.defect}"
     found_on: dict[int, int] = {}
     yield from _queues(tables, found_on)
-    yield from _keys(tables)
+    yield from _counts(tables)
     if tables.current not in tables.processes:
         yield f"currpid is {tables.label(tables.current)}"
+    # A new state that waits on no queue may be that of a dead process, with no stack.
+    doubtful = 0
     for process in tables.processes.values():
         yield from _state(tables, process, found_on.get(process.pid))
-        yield from _stack(tables, process)
+        if process.state in BOOK_STATES or process.pid in found_on:
+            yield from _stack(tables, process)
+        else:
+            doubtful += 1
     counted, alive = int(target.variable("prcount")), len(tables.processes)
-    if counted != alive:
+    if not alive - doubtful <= counted <= alive:
         yield f"prcount is {counted} but {alive} processes are alive"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import gdb
 
 from . import check, frames, stops, target, unwind
-from .tables import Process, Tables
+from .tables import BOOK_STATES, Process, Tables
 from .target import WORD
 
 _NO_VALUE = "-"
@@ -53,6 +53,12 @@ def _waits_for(tables: Tables, process: Process) -> str:
         "sleep": time,
         "susp": "resume",
     }.get(process.state, "")
+    if process.state not in BOOK_STATES:
+        reason = ", ".join(
+            f"at most {time}" if head == tables.sleep else name
+            for head, name in tables.queue_names.items()
+            if process.pid in dict(tables.queue(head).members)
+        )
     if process.message is not None:
         reason += f" (has message {process.message})"
     return reason.strip()
@@ -96,12 +102,18 @@ def sems(words: str) -> None:
     _print_table(">Sem|State|>Count|Waiters", rows)
 
 
+def _key_name(tables: Tables, pid: int, key: int) -> str:
+    """A scheduler may sort by something else."""
+    process = tables.processes.get(pid)
+    return "priority" if process and process.priority == key else "key"
+
+
 def queues(words: str) -> None:
     """Show the ready list, the sleep queue, and every other queue that is not empty.
     Usage: xinu queues"""
     tables = _no_arguments(words)
     notes: dict[int, Callable[[int, int], str]] = {
-        tables.ready: lambda _pid, key: f" priority {key}",
+        tables.ready: lambda _pid, key: f" {_key_name(tables, _pid, key)} {key}",
         tables.sleep: lambda pid, key: f" key {key}, in {tables.wakes_in[pid]} ms",
     }
     for head, name in tables.queue_names.items():

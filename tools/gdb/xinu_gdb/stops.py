@@ -7,7 +7,7 @@ from pathlib import Path
 
 import gdb
 
-from . import target
+from . import target, wrappers
 from .tables import Tables, is_named
 from .target import WORD, unsigned
 
@@ -60,6 +60,7 @@ def show_culprit(frame: gdb.Frame) -> None:
     """Select the frame that made the mistake, which may be further out, and show it."""
     while (older := frame.older()) is not None and (
         frame.find_sal().symtab is None
+        or wrappers.is_in_checks(frame)
         or (not _in_program(frame) and (frame.name() or "").startswith(_RAISERS))
     ):
         frame = older
@@ -107,6 +108,8 @@ class End(Stop):
     def explain(self) -> None:
         _await_output()
         verdict = int(gdb.newest_frame().read_register("r0"))
+        if verdict != 124 and int(target.variable("report_fault_count")):
+            verdict = 1
         ending = _ENDINGS.get(verdict, "The run has ended")
         print(f"\n{ending}. The board can still be examined: try `xinu ps`.")
 
@@ -119,7 +122,9 @@ class Switch(Stop):
         self._wanted = wanted
 
     def stop(self) -> bool:
-        tables = Tables()
+        tables, registers = Tables(), gdb.newest_frame().read_register
+        if int(registers("r0")) == int(registers("r1")):
+            return False  # a scheduler chose the process that was already running
         new = tables.slot(tables.current)
         return not self._wanted or (
             new is not None

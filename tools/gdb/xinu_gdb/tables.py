@@ -13,7 +13,7 @@ from .target import WORD, unsigned
 
 STACKMAGIC = 0x0A0AAAA9
 NULLPROC = 0
-_STATES = ("free", "curr", "ready", "recv", "sleep", "susp", "wait", "rtime")
+BOOK_STATES = ("free", "curr", "ready", "recv", "sleep", "susp", "wait", "rtime")
 
 
 @dataclass(frozen=True)
@@ -58,22 +58,20 @@ class FreeList:
     defect: str | None
 
 
-def _state_names() -> list[str]:
-    """The kernel's own list, so that a state that was added has its name."""
-    try:
-        names = gdb.parse_and_eval("process_state_name::names")
-        return [names[i].string() for i in range(names.type.range()[1] + 1)]
-    except gdb.error:
-        return list(_STATES)
+def _state_name(state: int) -> str:
+    """The kernel's own list has the PR_ name of a state that was added."""
+    names = target.variable("process_state_names")
+    if state < len(BOOK_STATES):
+        return BOOK_STATES[state]
+    return names[state].string() if state <= names.type.range()[1] else str(state)
 
 
-def _process(pid: int, entry: gdb.Value, raw: bytes, states: list[str]) -> Process:
-    state = int(entry["prstate"])
+def _process(pid: int, entry: gdb.Value, raw: bytes) -> Process:
     name = raw[target.offsets(entry.type)["prname"] :][: entry["prname"].type.sizeof]
     return Process(
         pid,
         target.printable(name),
-        states[state] if 0 <= state < len(states) else f"?{state}",
+        _state_name(unsigned(entry["prstate"])),
         int(entry["prprio"]),
         int(entry["prparent"]),
         int(entry["prsem"]),
@@ -93,23 +91,19 @@ class Tables:
         self.current = int(target.variable("currpid"))
         self.slots = target.variable("proctab").type.range()[1] + 1
 
-    @functools.cached_property
-    def _states(self) -> list[str]:
-        return _state_names()
-
     def slot(self, pid: int) -> Process | None:
         """One entry, which may be free, without the cost of reading them all."""
         if not 0 <= pid < self.slots:
             return None
         entry = target.variable("proctab")[pid]
         raw = target.read(unsigned(entry.address), entry.type.sizeof)
-        return _process(pid, gdb.Value(raw, entry.type), raw, self._states)
+        return _process(pid, gdb.Value(raw, entry.type), raw)
 
     @functools.cached_property
     def processes(self) -> dict[int, Process]:
         """The live ones, by pid."""
         return {
-            pid: _process(pid, entry, raw, self._states)
+            pid: _process(pid, entry, raw)
             for pid, (entry, raw) in enumerate(target.elements("proctab"))
             if int(entry["prstate"]) != 0
         }
@@ -150,9 +144,8 @@ class Tables:
 
     @functools.cached_property
     def queue_names(self) -> dict[int, str]:
-        """Every queue that newqueue has made, by its head."""
-        limit = min(int(target.variable("queue_limit")), len(self._links) - 1)
-        names = {head: f"queue {head}" for head in range(self.slots, limit, 2)}
+        """Every queue, by its head. One that was never given out is empty."""
+        names = {q: f"queue {q}" for q in range(self.slots, len(self._links) - 1, 2)}
         names.update({s.queue: f"semaphore {s.number}" for s in self.semaphores})
         return {**names, self.ready: "the ready list", self.sleep: "the sleep queue"}
 
@@ -201,15 +194,15 @@ class Tables:
     def free_list(self) -> FreeList:
         head = target.variable("memlist")
         blocks: dict[int, int] = {}
-        at, before, earliest = unsigned(head["mnext"]), "memlist", 0
+        at, before, behind = unsigned(head["mnext"]), "memlist", range(0)
         while at != 0:
             defect = None
             if at in blocks:
                 defect = f"it is circular: {before} leads back to {at:#010x}"
             elif at not in self.heap or at % 8 or target.word_at(at) is None:
                 defect = f"{before} leads to {at:#010x}, where no free block can be"
-            elif at < earliest:
-                defect = f"{before} leads to {at:#010x}, which is not beyond its end"
+            elif at in behind:
+                defect = f"{before} leads to {at:#010x}, which is inside it"
             else:
                 node = gdb.Value(target.read(at, head.type.sizeof), head.type)
                 length = unsigned(node["mlength"])
@@ -218,11 +211,13 @@ class Tables:
             if defect:
                 return FreeList(list(blocks.items()), defect)
             blocks[at] = length
-            before, earliest = f"the block at {at:#010x}", at + length + 1
+            before, behind = f"the block at {at:#010x}", range(at, at + length)
             at = unsigned(node["mnext"])
         found, claimed = sum(blocks.values()), unsigned(head["mlength"])
         wrong = f"its blocks hold {found} bytes, but memlist.mlength is {claimed}"
-        return FreeList(list(blocks.items()), wrong if found != claimed else None)
+        return FreeList(
+            list(blocks.items()), wrong if found not in (claimed, 0) else None
+        )
 
 
 def is_named(process: Process, word: str) -> bool:

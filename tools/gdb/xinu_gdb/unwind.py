@@ -13,7 +13,7 @@ from typing import Any
 
 import gdb
 
-from . import target
+from . import target, wrappers
 from .target import unsigned
 
 _REGISTERS = (*(f"r{n}" for n in range(13)), "sp", "lr", "pc", "cpsr")
@@ -93,6 +93,10 @@ class _Unwinder:
             return _caller(frame, (sp, pc), {**known, "pc": known.get("lr", 0)})
         if pc in _VECTORS:  # the stack is still that of another processor mode
             return _caller(frame, (sp, pc), _no_caller())
+        if function is not None and wrappers.may_be_wrapped(function):
+            found = wrappers.caller_beyond(function, _known_registers(frame))
+            if found is not None:
+                return _caller(frame, (found[0], function.start), found[1])
         return None
 
 
@@ -166,6 +170,18 @@ class _Readable:
         return self._guarded(self._shown.frame_locals())
 
 
+def _without_plumbing(frames: Iterator[Any]) -> Iterator[Any]:
+    """Leaves out the checks, and the way into a report. `bt -no-filters` has them."""
+    reporting = False
+    for shown in frames:
+        frame: gdb.Frame = shown.inferior_frame()
+        # In the fast build, userret begins with the wrapper of kill.
+        if wrappers.is_in_checks(frame) and frame.pc() != target.address_of("userret"):
+            reporting |= frame.name() == "fault_handle"
+        elif not (reporting and (frame.name() or "").startswith("trap_")):
+            yield shown
+
+
 class _Filter:
     """Names those frames in `bt`, and ends it at userret."""
 
@@ -174,7 +190,7 @@ class _Filter:
     priority = 100
 
     def filter(self, frames: Iterator[Any]) -> Iterator[Any]:
-        for shown in frames:
+        for shown in _without_plumbing(frames):
             frame: gdb.Frame = shown.inferior_frame()
             pc, newer = frame.pc(), frame.newer()
             function = target.function_at(pc)
@@ -190,6 +206,9 @@ class _Filter:
                 # gdb may see several frames here: calls inlined in the function before.
                 if newer is not None and newer.pc() != pc:
                     yield _Renamed(shown, function.name, pc)
+            elif (frame.name() or "").startswith(wrappers.UNWRAPPED):
+                name = (frame.name() or "").removeprefix(wrappers.UNWRAPPED)
+                yield _Renamed(shown, name, pc - target.WORD * called)
             else:
                 yield _Readable(shown)
 

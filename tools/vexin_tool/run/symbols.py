@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ..build import userland
+from ..build.layout import WRAPPERS
 from ..host import toolchain
 from ..host.errors import UserError
 from .board import Board
@@ -54,9 +55,11 @@ class Symbols:
             # Inlined calls come innermost first. One from a header of the kernel's,
             # such as disable, would hide the function that the reader is looking for.
             for function, path, line in re.findall(r"(.*)\n([^?].*):(\d+).*\n", answer):
+                function = function.removeprefix("unwrapped_")
                 place = f"{function} ({_short(path, self._root)}:{line})"
                 self._places[file, address] = place
-                if not (path.endswith(".h") and Path(path).is_relative_to(self._root)):
+                ours = Path(path).is_relative_to(self._root)
+                if not (ours and (path.endswith(".h") or WRAPPERS in path)):
                     break
 
     def annotate(self, report: str) -> str:
