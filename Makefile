@@ -4,10 +4,11 @@
 PREFIX ?= /usr/local
 VERSION := $(shell cat VERSION)
 
-# make run APP=file.c FAST=1 SET="NPROC=20 QUANTUM=10" ARGS="--mem 16M"
+# make run APP=file.c KERNEL=folder FAST=1 SET="NPROC=20 QUANTUM=10" ARGS="--mem 16M"
 quote = '$(subst ','\'',$1)'
 APP_WORDS = $(if $(APP),$(if $(shell test -f $(call quote,$(APP)) && echo one),$(call quote,$(APP)),$(APP)))
-BUILD = $(APP_WORDS) $(if $(FAST),--fast) $(addprefix --set ,$(SET))
+BUILD = $(APP_WORDS) $(if $(FAST),--fast) $(addprefix --set ,$(SET)) \
+	$(addprefix --kernel ,$(KERNEL))
 VEXIN = tools/vexin
 SETUP = tools/setup.sh
 PYTEST = "$$($(SETUP) --python pytest)" -m pytest \
@@ -22,7 +23,7 @@ SOURCES := $(shell find lib arch mm proc dev kernel vm checks config include app
 	! -name '.*' ! -name '*[ \#~:%]*') $(wildcard tools/vexin_tool/build/*.py)
 
 # build/options records how the image was built. Other options make it out of date.
-ifneq ($(APP)$(strip $(BUILD)),$(shell cat build/options 2>/dev/null))
+ifneq ($(APP)$(KERNEL)$(strip $(BUILD)),$(shell cat build/options 2>/dev/null))
 build/xinu.elf: FORCE
 endif
 

@@ -33,6 +33,8 @@
 
 static bool8 seeded;
 static uint32 state;
+static uint32 turn; /* of the running process, if turn_is_new */
+static bool8 turn_is_new;
 
 static struct burst {
     uint32 left;  /* preemptions */
@@ -118,8 +120,21 @@ static interrupt seed_alarm(void)
 /* Measuring from the switch reaches even the first instructions of a new process. */
 void seed_at_switch(void)
 {
-    if (seeded && burst.left > 0 && find_rival() != NULLPROC)
-        alarm_set(turn_of(currpid));
+    turn_is_new = seeded && burst.left > 0 && find_rival() != NULLPROC;
+    if (turn_is_new)
+        alarm_set(turn = turn_of(currpid));
+}
+
+void seed_at_interrupt(void)
+{
+    turn_is_new = FALSE;
+}
+
+/* The way back out of an interrupt is long, and must not use up a short turn. */
+void seed_at_return(void)
+{
+    if (turn_is_new)
+        alarm_set(turn);
 }
 
 void seed_start(void)

@@ -14,7 +14,7 @@
 
 /* Kinds of our own, beside those of enum trace_kind. */
 #define TRACE_BOOT  0x40 /* minheap, maxheap */
-#define TRACE_TICKS 0x41 /* milliseconds, 0: tells how often the counter has wrapped */
+#define TRACE_TICKS 0x41 /* milliseconds, 0: shows how often the counter wrapped */
 
 bool8 trace_enabled;
 

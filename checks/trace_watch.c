@@ -42,8 +42,10 @@ void trace_settle(void)
 
 void trace_expect(enum trace_kind kind, int32 subject)
 {
+    bool8 of_semaphore = kind == TRACE_WAIT || kind == TRACE_SIGNAL;
+
     trace_settle();
-    if ((uint32)subject < (kind == TRACE_WAIT || kind == TRACE_SIGNAL ? NSEM : NPROC)) {
+    if (kind != 0 && !(of_semaphore ? isbadsem(subject) : isbadpid(subject))) {
         expected = (struct expectation){kind, subject};
         expected.before = watched_value();
     }

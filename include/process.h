@@ -20,7 +20,7 @@
 
 /* Add your own states from 8 up, and your own fields anywhere. */
 struct procent {
-    char *prstkptr;  /* the saved frame, while the process is not running */
+    char *prstkptr; /* the saved frame, while the process is not running */
     byte prstate;
     pri16 prprio;
     char *prstkbase; /* the stack's highest word */

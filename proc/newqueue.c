@@ -1,8 +1,6 @@
 /* newqueue: giving out the head and tail pairs of queuetab. */
 #include <xinu.h>
 
-#include "kernel/start.h"
-
 qid16 queue_limit = NPROC;
 
 /* No process is on a queue, and every queue is empty, given out or not. */

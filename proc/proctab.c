@@ -1,8 +1,6 @@
 /* The process table, and its first entry. */
 #include <xinu.h>
 
-#include "kernel/start.h"
-
 struct procent proctab[NPROC];
 int32 prcount;
 pid32 currpid;

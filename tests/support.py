@@ -58,9 +58,7 @@ def image_of(name, fast=False, settings=()):
 
 def cases_in(name):
     """The names of a board program's CASEs, in order. See tests/cases.h."""
-    return re.findall(
-        r"(?m)^CASE\((\w+)\)", (ROOT / f"tests/{name}.c").read_text()
-    )
+    return re.findall(r"(?m)^CASE\((\w+)\)", (ROOT / f"tests/{name}.c").read_text())
 
 
 def boot_case(name, case, fast=False, settings=(), timeout=PATIENCE, **boot_options):

@@ -1,4 +1,4 @@
-"""Line coverage of mm/ and proc/ on the board. Arguments are passed on to pytest.
+"""Line coverage of mm/, proc/ and vm/ on the board. Arguments are passed on to pytest.
 
 The kernel is not instrumented. The tests run with a stand-in for QEMU first on PATH,
 which makes the real one log each block of code that it translates, and so runs. A line
@@ -16,7 +16,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-MEASURED = re.compile(r"(?:\./)?((?:mm|proc)/[\w/]+\.c):?$")
+MEASURED = re.compile(r"(?:\./)?((?:mm|proc|vm)/[\w/]+\.c):?$")
 
 STAND_IN = """#!/bin/sh
 for word; do
@@ -83,7 +83,7 @@ def main():
         stand_in.write_text(STAND_IN.format(folder=folder, qemu=qemu))
         stand_in.chmod(0o755)
         # The labs build kernels of their own, whose lines are numbered differently.
-        arguments = sys.argv[1:] or ["-k", "not lab"]
+        arguments = sys.argv[1:] or ["-k", "not lab and not changes"]
         tests = subprocess.run(
             ["make", "test", "ARGS=" + shlex.join(arguments)],
             cwd=ROOT,

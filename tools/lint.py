@@ -10,11 +10,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tools"))
 
-from vexin_tool.build import kernel  # noqa: E402
+from vexin_tool.build import kernel, layout  # noqa: E402
 from vexin_tool.host import toolchain  # noqa: E402
 
-LEVELS = ("lib/", "arch/", "mm/", "proc/", ("kernel/", "config/"), "vm/", "apps/")
-BOARD_SOURCES = kernel.sources_in(ROOT, (*kernel.KERNEL_FOLDERS, "apps"))
+LEVELS = ("lib/", "arch/", "mm/", "proc/", ("dev/", "kernel/", "config/"), "vm/")
+LEVELS += ("apps/", "checks/")  # the checks may call anything
+BOARD_SOURCES = layout.sources_in(ROOT, (*layout.KERNEL_FOLDERS, "vm", "apps"))
 
 
 def files(*patterns):
@@ -72,7 +73,13 @@ def warnings():
         return complaints(build.compiler.gcc, *flags, "-S", source, "-o", os.devnull)
 
     builds = [kernel.Kernel(kernel.Configuration(fast)) for fast in (False, True)]
-    return in_parallel(check, [(b, *each) for b in builds for each in board_files()])
+    jobs = [
+        (build, source, extra)
+        for build in builds
+        for source, extra in board_files()
+        if not (build.configuration.fast and source.startswith(layout.CHECKED_ONLY))
+    ]
+    return in_parallel(check, jobs)
 
 
 def clang_tidy():
@@ -94,13 +101,16 @@ def flake8():
 
 
 def mypy():
-    sources = [name for name in files("*.py") if name.startswith(("tools/vexin_tool", "tools/gdb"))]
+    sources = [
+        name
+        for name in files("*.py")
+        if name.startswith(("tools/vexin_tool", "tools/gdb"))
+    ]
     return python_module("mypy", "--strict", "--cache-dir=build/mypy", *sources)
 
 
 def level_of(source):
-    """The longest prefix decides, so vm/ is above kernel/ though mm/ is below."""
-    return max(i for i, prefix in enumerate(LEVELS) if source.startswith(prefix))
+    return next(i for i, prefix in enumerate(LEVELS) if source.startswith(prefix))
 
 
 def levels():
@@ -119,7 +129,7 @@ def levels():
         for name, kind, *_ in map(str.split, listing.splitlines()):
             if kind == "U":
                 needed.append((source, name))
-            else:
+            elif not source.startswith(layout.WRAPPERS):
                 defined[name] = source
 
     problems, used = [], set()
@@ -131,7 +141,7 @@ def levels():
                 problems.append(f"{source} calls upward to {name} in {defined[name]}\n")
     problems += [f"{by} no longer calls {name}\n" for by, name in allowed - used]
     for source in files("*.c", "*.h", "*.S"):
-        if not source.startswith(("arch/", "tests/", "labs/")):
+        if not source.startswith(("arch/", "tests/", "labs/", "tools/bench/")):
             text = (ROOT / source).read_text()
             if source.endswith(".S") or re.search(r"\b(__)?asm(__)?\b *(vol|\()", text):
                 problems.append(f"{source} has assembly, which belongs in arch/\n")

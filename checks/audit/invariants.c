@@ -112,6 +112,12 @@ static const char *check_stack(pid32 pid)
     return NULL;
 }
 
+/* A new state that waits on no queue may be that of a dead process, with no stack. */
+static bool8 may_have_ended(pid32 pid)
+{
+    return proctab[pid].prstate > PR_RECTIM && found_on[pid] == NO_QUEUE;
+}
+
 static const char *check_process(pid32 pid)
 {
     const struct procent *entry = &proctab[pid];
@@ -123,14 +129,14 @@ static const char *check_process(pid32 pid)
     if (!belongs_on(found_on[pid], entry->prstate))
         return say("process %d is in state %s but on %s", pid, state,
                    found_on[pid] == NO_QUEUE ? "no queue" : "the wrong queue");
-    return entry->prstate == PR_FREE ? NULL : check_stack(pid);
+    return entry->prstate == PR_FREE || may_have_ended(pid) ? NULL : check_stack(pid);
 }
 
 const char *invariant_broken(void)
 {
     const struct memblk *block;
     const char *problem = free_list_defect(&block);
-    int32 alive = 0;
+    int32 alive = 0, doubtful = 0;
 
     if (problem != NULL)
         return say("free list corrupt at block %p: %s", block, problem);
@@ -138,8 +144,9 @@ const char *invariant_broken(void)
     for (pid32 pid = 0; pid < NPROC && problem == NULL; pid++) {
         problem = check_process(pid);
         alive += proctab[pid].prstate != PR_FREE;
+        doubtful += may_have_ended(pid);
     }
-    if (problem == NULL && alive != prcount)
+    if (problem == NULL && (prcount > alive || prcount < alive - doubtful))
         problem = say("prcount is %d but %d processes are alive", prcount, alive);
     return problem;
 }

@@ -7,7 +7,7 @@
 /* Makes a call, with interrupts disabled, if its arguments are valid. */
 #define ONLY_IF(valid, call)                                                           \
     {                                                                                  \
-        int32 result;                                                                  \
+        STORED int32 result;                                                           \
         ATOMICALLY(result = (valid) ? (call) : SYSERR);                                \
         return result;                                                                 \
     }

@@ -35,46 +35,32 @@ WRAPPER(void, resched, (void), {
     unwrapped_resched();
 })
 
-extern __typeof__(kill) unwrapped_kill;
-
 /*
- * A victim that has lost its holds must never run again, whatever kill does first. One
- * that kills itself is inside kill already, and must be free to switch away.
+ * A victim that has lost its holds must never run again, whatever kill does first, so a
+ * deferral is left open. But one that kills itself must be free to switch away.
  */
-__attribute__((noinline)) static syscall kill_holder(pid32 pid)
+__attribute__((noinline)) static bool8 release_and_defer(pid32 pid)
 {
-    intmask mask = disable();
-    bool8 is_self = pid == currpid;
-
+    if (pid == NULLPROC) /* kill refuses it */
+        return FALSE;
     Defer.ndefers++;
     holds_release(pid);
-    Defer.ndefers -= is_self;
-
-    syscall result = unwrapped_kill(pid);
-
-    if (!is_self)
-        resched_cntl(DEFER_STOP);
-    restore(mask);
-    return result;
+    Defer.ndefers -= pid == currpid;
+    return pid != currpid;
 }
 
 /* The one wrapper that disables interrupts: the victim must take no new hold. */
-VEXIN_INLINE syscall kill_and_release(pid32 pid)
-{
-    if ((uint32)pid - 1 >= NPROC - 1)
-        return unwrapped_kill(pid);
-
-    intmask mask = disable();
-    syscall result =
-        process_holds[pid] != NULL ? kill_holder(pid) : unwrapped_kill(pid);
-
-    restore(mask);
-    return result;
-}
-
 WRAPPER(syscall, kill, (pid32 pid), {
+    intmask mask = disable();
+
     TRACED(trace_kill(pid));
-    syscall result = kill_and_release(pid);
+    bool8 deferred =
+        (uint32)pid < NPROC && process_holds[pid] != NULL && release_and_defer(pid);
+    STORED syscall result = unwrapped_kill(pid);
+
     TRACED(trace_look());
+    if (deferred)
+        resched_cntl(DEFER_STOP);
+    restore(mask);
     return result;
 })

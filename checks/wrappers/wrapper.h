@@ -29,6 +29,13 @@
 #define FRONT(type, name, parameters, ...)                                             \
     type __##name##_from_thumb parameters __VA_ARGS__
 
+/* For a result. gdb would stop at a restore that came straight after the call. */
+#if VEXIN_CHECKED
+#define STORED volatile
+#else
+#define STORED
+#endif
+
 /* Does something with interrupts disabled. */
 #define ATOMICALLY(...)                                                                \
     do {                                                                               \

@@ -44,7 +44,10 @@ def holes_in(extents):
     "seeds, steps", [(2, 500), pytest.param(6, 2500, marks=pytest.mark.long)]
 )
 def test_every_scheme_keeps_the_properties_under_sanitizers(tmp_path, seeds, steps):
-    sources = [*sorted(ROOT.glob("mm/heap/*.c")), "tests/heap/properties.c"]
+    sources = [
+        path for path in sorted(ROOT.glob("mm/heap/*.c")) if path.stem != "malloc"
+    ]
+    sources.append("tests/heap/properties.c")
     said = run_on_host(tmp_path, sources, seeds, steps, flags=["-idirafter", "include"])
     granted = dict(map(str.split, said.splitlines()))
     assert sorted(granted) == sorted(NAMES)

@@ -10,7 +10,9 @@ from vexin_tool.heap import schemes
 
 pytestmark = pytest.mark.xdist_group("malloc")
 
-FOR_ANY_SCHEME = [case for case in cases_in("heap/board/malloc") if case.startswith("malloc_")]
+FOR_ANY_SCHEME = [
+    case for case in cases_in("heap/board/malloc") if case.startswith("malloc_")
+]
 QUICK = [("buddy", 0), ("range-lists", 1)]
 
 

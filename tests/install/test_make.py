@@ -97,7 +97,7 @@ def unpacked_dist(folder):
     sh(ROOT / "tools/install.sh", "dist", folder / f"vexin-{VERSION}.tar.gz")
     with tarfile.open(folder / f"vexin-{VERSION}.tar.gz") as packed:
         assert not [
-            name for name in packed.getnames() if re.search("/build/|pycache", name)
+            name for name in packed.getnames() if re.search(r"\d/build/|pycache", name)
         ]
         packed.extractall(folder / "a café")
     return folder / "a café" / f"vexin-{VERSION}"
@@ -117,10 +117,10 @@ def test_make_rebuilds_exactly_what_changed(tmp_path):
     sh("make", "-q", cwd=tree)
     edit("proc/kill.c", "Ends a", "Ends any")
     assert compiled() == {"proc/kill.c"}
-    edit("proc/claim.h", "Cancels", "Revokes")
+    edit("proc/hold.h", "the newest first", "the latest first")
     after_header = compiled()
-    assert "proc/ports.c" in after_header and "mm/getmem.c" not in after_header
-    assert "kernel/fast_core.c" in compiled("FAST=1")
+    assert "proc/ptclear.c" in after_header and "mm/getmem.c" not in after_header
+    assert "proc/resched.c" in compiled("FAST=1")
     fast_image = (tree / "build/xinu.elf").read_bytes()
     assert compiled() == set()
     assert (tree / "build/xinu.elf").read_bytes() != fast_image
@@ -179,6 +179,8 @@ def test_an_installation_works_alone_read_only_and_after_an_upgrade(open_folder)
     with ThreadPoolExecutor(2) as pool:
         assert set(pool.map(installed, ["run"] * 2, ["hi.c"] * 2)) == {"hi" + DONE}
     assert list(home.glob("c/vexin/*.a"))
+    (home / "xdone.c").write_text('void xdone(void) { kprintf("!"); halt(); }')
+    assert installed("run", "hi.c", "--kernel", "xdone.c") == "hi!"
     assert "main" in installed("debug", "hi.c", "--", "-batch", "-ex", "bt")
     installed("lab", "handout", "kill", "lab")
     installed("lab", "grade", "kill", prefix / "share/vexin", "--json", "marks.json")
@@ -186,11 +188,11 @@ def test_an_installation_works_alone_read_only_and_after_an_upgrade(open_folder)
     assert all(test["score"] == test["max_score"] for test in tests)
 
     # The same length and an older date: only the content tells the versions apart.
-    source = tree / "kernel/halt.c"
+    source = tree / "kernel/xdone.c"
     source.write_text(source.read_text().replace("completed", "COMPLETED"))
     sh("chmod", "-R", "u+w", prefix)
     sh(*install, cwd=tree)
-    os.utime(prefix / "share/vexin/kernel/halt.c", (0, 0))
+    os.utime(prefix / "share/vexin/kernel/xdone.c", (0, 0))
     assert "COMPLETED" in installed("run", "hi.c")
     sh("make", "uninstall", *install[2:], cwd=tree)
     assert not [path for path in stage.rglob("*") if not path.is_dir()]

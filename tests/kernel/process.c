@@ -202,6 +202,36 @@ CASE(chprio_moves_a_ready_process_and_may_switch_at_once)
     EXPECT_TRUE(isbadpid(a));
 }
 
+CASE(chprio_and_suspend_cope_with_a_ready_process_that_is_off_the_list)
+{
+    spawn(note, 10, 'a', 0);
+    pid32 b = spawn(note, 9, 'b', 0), c = spawn(note, 8, 'c', 0);
+    intmask mask = disable();
+
+    getitem(b);
+    EXPECT(chprio(b, 7), 9);
+    EXPECT(insert(b, readylist, 7), OK);
+    getitem(c);
+    EXPECT(suspend(c), 8);
+    restore(mask);
+    EXPECT(kernel_check(), OK);
+    resume(c);
+    sleepms(2);
+    EXPECT_EVENTS("acb");
+}
+
+CASE(chprio_of_another_process_gives_no_turn_to_an_equal)
+{
+    pid32 low = spawn(note, LOW, 'l', 0), equal = spawn(note, LOW, 'e', 0);
+
+    sleepms(0);
+    chprio(equal, INITPRIO);
+    chprio(low, LOW - 1);
+    note('m');
+    sleepms(2);
+    EXPECT_EVENTS("mel");
+}
+
 static process suspend_self(void)
 {
     return note(suspend(getpid()) == HIGH ? 'y' : 'n');
@@ -398,6 +428,7 @@ CASE(queues_keep_order_and_refuse_what_would_break_them)
     for (int i = 1; i < SPARE_QUEUES; i++)
         EXPECT_TRUE(newqueue() != SYSERR);
     EXPECT(newqueue(), SYSERR);
+    EXPECT(SPARE_QUEUES, 128);
     kill(a);
     kill(b);
     kill(c);

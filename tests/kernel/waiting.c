@@ -209,6 +209,26 @@ CASE(clearing_a_port_disposes_of_messages_and_turns_waiters_away)
     EXPECT(ptsend(port, 0), SYSERR);
 }
 
+static int32 dispose_slowly(int32 message)
+{
+    return sleepms(10);
+}
+
+CASE(a_process_killed_inside_dispose_leaves_its_port_cleared)
+{
+    int32 port = ptcreate(2);
+
+    for (int32 deleting = 0; deleting < 2; deleting++) {
+        for (int letter = 'a'; letter <= 'c'; letter++)
+            spawn(port_sender, HIGH, port, letter);
+        kill(spawn(deleting ? ptdelete : ptreset, HIGH, port, (int32)dispose_slowly));
+        EXPECT(ptcount(port), deleting ? SYSERR : 0);
+    }
+    EXPECT_EVENTS("!!");
+    for (int32 i = 0; i < NPORTS; i++)
+        EXPECT_TRUE(ptcreate(1) != SYSERR);
+}
+
 CASE(a_message_promised_to_a_killed_receiver_goes_to_the_next)
 {
     int32 port = ptcreate(1);

@@ -81,6 +81,7 @@ def test_the_victim_is_named_and_killed_and_nobody_else_is_harmed(case, in_fast)
     assert cause in headline
     assert rest[-1].startswith("  hint: ")
     assert len(rest) < 16, "recursion is folded"
+    assert "checks/" not in reports or in_fast
     if function:
         assert re.search(rf"#\d+ (perhaps )?{function} \(\S+\.c:\d+\)", reports)
 
@@ -140,6 +141,44 @@ def test_a_refused_free_warns_with_reason_and_caller_and_the_status_stays_0():
     wanted += ("size is 0", "past the end", "SYSERR")
     assert len(reasons) == len(wanted)
     assert all(part in reason for part, reason in zip(wanted, reasons)), reasons
+
+
+def test_a_program_cannot_free_a_live_stack(tmp_path):
+    source = """#include <xinu.h>
+    void main(void) {
+        struct procent *p = &proctab[create(kputc, 2048, 30, "live", 1, '!')];
+        kprintf("%d ", freestk(p->prstkbase, p->prstklen));
+        kprintf("%d ", freestk(p->prstkbase, 8));
+        kprintf("%d ", freemem(p->prstkbase + 4 - p->prstklen, p->prstklen));
+        kprintf("%d", kernel_check());
+        resume(p - proctab);
+    }"""
+    done = run_source(tmp_path, source)
+    assert done.stdout.startswith("-1 -1 -1 1!")
+    calls = re.findall(r"(\w+)\(.*prog.c:(\d).* stack of a live process", done.stderr)
+    assert calls == [("freestk", "4"), ("freestk", "5"), ("freemem", "6")]
+
+
+@pytest.mark.parametrize(
+    "call, cause",
+    [
+        ("read(SDCARD, (void *)16, 0)", "null pointer"),
+        ("read(SDCARD, bad, 0)", "write to code"),
+        ("write(SDCARD, (char *)maxheap - 7, 0)", "wild address"),
+    ],
+)
+def test_a_bad_buffer_for_the_card_ends_only_its_owner(tmp_path, call, cause):
+    source = f"""#include <xinu.h>
+    int block[1024];
+    void bad(void) {{ {call}; }}
+    void main(void) {{
+        open(SDCARD, "", "");
+        resume(create(bad, 4096, 30, "bad", 0));
+        kprintf("%d", read(SDCARD, block, 0));
+    }}"""
+    done = run_source(tmp_path, source, "--swap", "1M", "--leaks")
+    assert done.stderr.startswith(f'vexin: fault in process "bad" (pid 2): {cause}')
+    assert done.stdout.startswith("1\n") and done.stderr.endswith("no leaks\n")
 
 
 def test_deadlock_names_the_semaphores_and_where_each_process_stopped(fast):

@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from support import DONE, ROOT, VEXIN, Terminal, vexin
+from support import DONE, ROOT, VEXIN, Terminal, run_source, vexin
 
 PROMPT = "xsh $ "
 
@@ -115,6 +115,32 @@ def test_each_example_teaches_what_it_says_and_leaves_nothing_behind(fast):
     for wanted, output in zip(DEMOS.values(), shown):
         assert re.search(wanted, output)
     assert after == before
+    half, whole = map(int, re.findall(r"(\d+) bytes are free", shown[-1]))
+    assert abs(whole - 2 * half) < 256
+
+
+def test_a_table_stays_whole_when_printing_it_blocks(tmp_path):
+    """Each character sleeps, and meanwhile the processes end and the blocks merge."""
+    source = """#include <xinu.h>
+    shellcmd xsh_ps(int, char *[]), xsh_memstat(int, char *[]);
+    char *blocks[400]; int left = 400;
+    devcall slow(void *device, int c) {
+        kputc(c); sleepms(1);
+        if (left > 0 && c == ':') while (left > 0) freemem(blocks[left -= 2], 8);
+        if (c == 'Z') kill(2);
+        return OK;
+    }
+    void main(void) {
+        create(main, 1024, 7, "Zed", 0);
+        for (int i = 0; i < 400; i++) blocks[i] = getmem(8);
+        for (int i = 1; i < 400; i += 2) freemem(blocks[i], 8);
+        devtab[stdout = NULLDEV].dvputc = slow;
+        xsh_ps(1, NULL); xsh_memstat(1, NULL);
+    }"""
+    done = run_source(tmp_path, source, "--leaks")
+    assert re.search(r"Zed +susp +7 .* resume\n", done.stdout)
+    assert len(re.findall(r"(?m)^  0x\w+ +8$", done.stdout)) == 199
+    assert done.stderr == "vexin: no leaks\n"
 
 
 def test_an_example_is_also_a_whole_program():
@@ -138,13 +164,16 @@ def test_line_editing_on_a_terminal(terminal):
     assert terminal.is_restored()
 
 
-def test_ctrl_c_ends_the_run_again_once_the_shell_has_been_left(tmp_path):
+@pytest.mark.parametrize("line", ["exit", "kill 2"])
+def test_ctrl_c_ends_the_run_again_once_the_shell_has_gone(tmp_path, line):
     (tmp_path / "prog.c").write_text(
-        '#include <xinu.h>\nvoid main() { shell(CONSOLE); printf("left"); sleep(999); }'
+        "#include <xinu.h>\n"
+        'void main() { resume(create(shell, 32768, 50, "shell", 1, 0));'
+        'receive(); printf("left"); sleep(999); }'
     )
     with Terminal([*VEXIN, "run", "prog.c"], tmp_path) as terminal:
         terminal.expect(PROMPT)
-        terminal.type("exit\r")
+        terminal.type(f"{line}\r")
         terminal.expect("left")
         terminal.type("\x03")
         assert terminal.status() == 130

@@ -51,7 +51,11 @@ def image(tmp_path_factory):
 
 def check(image, model, case, seed=0):
     key = secrets.randbelow(1 << 31)
-    chosen = {"case": cases_in(f"user/board/{FILE_OF[case]}").index(case), "key": key, "seed": seed}
+    chosen = {
+        "case": cases_in(f"user/board/{FILE_OF[case]}").index(case),
+        "key": key,
+        "seed": seed,
+    }
     card = CARDS.get(case.split("_")[0], 16 << 20)
     with options.work_folder() as work:
         machine = board.Board(image, work, 32 << 20, options=chosen, card=card)

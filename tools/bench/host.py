@@ -63,5 +63,14 @@ def main():
         output = timed("the same, for a program that sleeps 10 s", run, saving(SLEEPER))
         slept = int(output.split()[0]) / 1e6
         print(f"          which was {slept:.6f} s on the board's counter")
+        change = work / "ready.c"
+
+        def editing(attempt):
+            source.write_text("void main() {}")
+            kernel_file = (ROOT / "proc/ready.c").read_text()
+            change.write_text(f"{kernel_file}int edit = {attempt};\n")
+            return empty_cache(0)
+
+        timed("the same, after an edit to ready.c", [*run, "--kernel", change], editing)
         grade = [*VEXIN, "lab", "grade", "create", ROOT]
         timed("one submission graded", grade, lambda _attempt: empty_cache(0))

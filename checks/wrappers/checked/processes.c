@@ -1,5 +1,6 @@
 /* Guard pages for create, and the timeline's view of the process manager. */
 #include "checks/audit/audit.h"
+#include "checks/seed.h"
 #include "checks/stack_guard.h"
 #include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
@@ -12,7 +13,7 @@ struct arguments {
 
 static void gather(struct arguments *arguments, uint32 nargs, va_list given)
 {
-    for (uint32 i = 0; i < nargs && i < CREATE_MAXARGS; i++)
+    for (uint32 i = 0; i < nargs && nargs <= CREATE_MAXARGS; i++)
         arguments->words[i] = va_arg(given, uint32);
 }
 
@@ -88,7 +89,13 @@ WRAPPER(syscall, suspend, (pid32 pid), {
 WRAPPER(void, interrupt_dispatch, (void), {
     struct expectation interrupted = {0};
 
-    TRACED(interrupted = trace_put_aside());
+    if (trace_enabled) {
+        interrupted = trace_put_aside();
+        seed_at_interrupt();
+    }
     unwrapped_interrupt_dispatch();
-    TRACED(trace_expect(interrupted.kind, interrupted.subject));
+    if (trace_enabled) {
+        trace_expect(interrupted.kind, interrupted.subject);
+        seed_at_return();
+    }
 })

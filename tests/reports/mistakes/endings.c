@@ -211,10 +211,10 @@ CASE(broken_invariants)
     NOTICES(semtab[sem].squeue, 1);
     NOTICES(queuetab[ready].qnext, ready);
     NOTICES(queuetab[asleep].qkey, -1);
-    NOTICES(proctab[ready].prprio, 3);
+    NOTICES(queuetab[NQENT - 2].qnext, NPROC);
     NOTICES(proctab[ready].prstate, PR_SUSP);
     NOTICES(proctab[ready].prstate, PR_CURR);
-    NOTICES(proctab[ready].prparent, 50);
+    NOTICES(proctab[asleep].prstate, PR_READY);
     NOTICES(proctab[ready].prstkptr, NULL);
     NOTICES(proctab[ready].prstkbase, NULL);
     NOTICES(proctab[ready].prstklen, 1 << 20);

@@ -11,6 +11,7 @@ from . import layout
 
 _SOURCES = (".c", ".S")
 _HEADERS = (".h", ".def")
+_FORWARDERS = ("mm/stack_guard.h", "mm/vm/calls.def")  # each only includes its namesake
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,9 @@ def _files_at(path: Path) -> Iterator[Path]:
         return
     found = []
     for parent, folders, names in os.walk(path):
-        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
+        folders[:] = [
+            name for name in folders if not name.startswith((".", "__MACOSX"))
+        ]
         found += [Path(parent, name) for name in names if not name.startswith(".")]
     found = [file for file in found if file.suffix in (*_SOURCES, *_HEADERS)]
     if not found:
@@ -52,6 +55,7 @@ def _place_of(header: Path, root: Path) -> str:
         for parent, _, names in os.walk(root / folder)
         if header.name in names
     ]
+    namesakes = [path for path in namesakes if path.as_posix() not in _FORWARDERS]
     whole = Path(os.path.abspath(header))
     best = max((_shared_ending(whole, each) for each in namesakes), default=0)
     places = sorted(n.as_posix() for n in namesakes if _shared_ending(whole, n) == best)

@@ -59,7 +59,11 @@ def _value(node: ast.expr, constants: Mapping[str, str], depth: int) -> int:
         return _evaluate(constants[node.id], constants, depth + 1)
     if isinstance(node, ast.BinOp):
         left, right = (_value(n, constants, depth) for n in (node.left, node.right))
-        results = {ast.Add: left + right, ast.Sub: left - right, ast.BitOr: left | right}
+        results = {
+            ast.Add: left + right,
+            ast.Sub: left - right,
+            ast.BitOr: left | right,
+        }
         if isinstance(node.op, ast.LShift) and 0 <= right < 32:
             return left << right
         if type(node.op) in results:
@@ -75,7 +79,7 @@ def _evaluate(value: str, constants: Mapping[str, str], depth: int = 0) -> int:
 
 
 def state_names(files: Iterable[bytes]) -> list[str]:
-    """A name for each value of prstate. Of two, the one that is used as a state wins."""
+    """A name for each value of prstate. Of two, one that is used as a state wins."""
     code = "\n".join(_code(content) for content in files if b"PR_" in content)
     constants = dict(_constants(code))
     as_state = set(re.findall(r"(?:prstate\s*[!=]?=|case)\s*(PR_\w+)", code))

@@ -17,8 +17,10 @@ from . import compiler, compiling, layout, settings, store
 from .changes import Changes
 
 # The checks run inside every system call, and nobody needs to step through them.
-_ALWAYS_OPTIMISED = ("checks/audit/", "checks/stack_guard.c", "checks/trace")
-_ALWAYS_OPTIMISED += ("arch/arm/unwind.c", layout.WRAPPERS)
+_ALWAYS_OPTIMISED = (
+    *("checks/audit/", "checks/stack_guard.c", "checks/trace", layout.WRAPPERS),
+    "arch/arm/unwind.c",
+)
 
 # No frame in these could step over a guard page, so they need no probes.
 _SMALL_FRAMES = ("proc/", *_ALWAYS_OPTIMISED)
@@ -29,6 +31,7 @@ _AS_ONE_LINE = (
     " -fno-schedule-insns -fno-schedule-insns2 -fno-inline-functions"
     " -fno-inline-functions-called-once -fno-inline-small-functions"
 ).split()
+UNWRAPPED = "unwrapped_"
 _SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
 
 # The fast build optimises these as one whole, at link time.
@@ -42,7 +45,8 @@ _HOT = re.compile(
 # pipeline, and change no meaning; `make bench` shows what each is worth.
 LINK_TIME = (
     "-O3 -flto -finline-limit=400 -ftracer -fno-schedule-insns -fno-if-conversion2"
-    " -fno-tree-forwprop --param=logical-op-non-short-circuit=0"
+    " -fno-partial-inlining -fno-tree-tail-merge -fno-tree-forwprop"
+    " --param=logical-op-non-short-circuit=0"
 ).split()
 
 
@@ -61,6 +65,7 @@ class Unit(NamedTuple):
     source: str  # relative to the tree; absolute for a file of --kernel
     preamble: str = ""  # read before the file
     link_time: bool = False  # leave the optimising to the linker
+    unwrapped: tuple[str, ...] = ()  # names that get UNWRAPPED in front, afterwards
 
 
 class _Scan(NamedTuple):
@@ -166,7 +171,9 @@ class Kernel:
 
     def unit(self, source: str) -> Unit:
         """How a file is compiled if nothing replaces or wraps a name of it."""
-        return Unit(source, "", self.configuration.fast and bool(_HOT.fullmatch(source)))
+        return Unit(
+            source, "", self.configuration.fast and bool(_HOT.fullmatch(source))
+        )
 
     def _scan(self, name: str) -> _Scan:
         if name not in self._scanned:
@@ -211,10 +218,19 @@ class Kernel:
             key = store.digest(
                 self.compiler.identity,
                 str(self.root),
-                "\0".join([unit.source, unit.preamble, *self._unit_flags(unit), *inputs]),
+                "\0".join([repr(unit), *self._unit_flags(unit), *inputs]),
             )
             self._names[unit] = f"{key}-{Path(unit.source).stem[:100]}.o"
         return self._names[unit]
+
+    def _make(self, unit: Unit, output: Path) -> None:
+        if not unit.unwrapped:
+            self._compile(unit, output)
+            return
+        words = [f"--redefine-sym={name}={UNWRAPPED}{name}" for name in unit.unwrapped]
+        plain = self.object(unit._replace(unwrapped=()))
+        objcopy = [*toolchain.binutil("objcopy"), *words, str(plain), str(output)]
+        toolchain.call(objcopy, "objcopy failed")
 
     def _compile(self, unit: Unit, output: Path) -> None:
         if self._verbose and not unit.preamble:
@@ -253,7 +269,7 @@ class Kernel:
 
     def object(self, wanted: str | Unit) -> Path:
         unit = Unit(wanted) if isinstance(wanted, str) else wanted
-        return store.fetch(self.object_name(unit), functools.partial(self._compile, unit))
+        return store.fetch(self.object_name(unit), functools.partial(self._make, unit))
 
     def objects(self, units: Sequence[str | Unit]) -> list[Path]:
         self.include_flags()  # write the overrides once, before the threads want them

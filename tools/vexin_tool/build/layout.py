@@ -18,7 +18,9 @@ USER_MAIN = "apps/user_main.c"
 DEFAULT_MAIN = "apps/main.c"
 LINKER_SCRIPT = "arch/arm/xinu.ld"
 
-SOURCE_FOLDERS = "apps arch checks config dev include kernel lib mm proc user vm".split()
+SOURCE_FOLDERS = (
+    "apps arch checks config dev include kernel lib mm proc user vm".split()
+)
 _NOT_FOR_THE_KERNEL = ("build", "docs", "editions", "labs", "tests", "tools", "user")
 _MAIN = re.compile(rb"\bmain\s*\([^;{]*\)[^{(]*\{")
 

@@ -20,9 +20,8 @@ from pathlib import Path
 from ..host import toolchain
 from ..host.errors import UserError
 from . import facts, layout, store
-from .kernel import LINK_TIME, Kernel, Unit
+from .kernel import LINK_TIME, UNWRAPPED, Kernel, Unit
 
-_UNWRAPPED = "unwrapped_"
 _WRAPPER = re.compile(r"__(\w+)_from_arm")
 _FRONT = re.compile(r"__(\w+)_from_thumb")
 
@@ -114,39 +113,41 @@ class Linkage:
                 if (first := definers.setdefault(name, source)) != source:
                     raise UserError(
                         f"{name} is defined twice: in {self._kernel.shown(first)} and "
-                        f"in {self._kernel.shown(source)}. Delete one, or make one static"
+                        f"in {self._kernel.shown(source)}. Delete or rename one"
                     )
         return definers
 
     def _check_replacement(self, name: str, ours: str, theirs: str) -> None:
         old_kind, old_size = self._ours[ours].defined[name]
         kind, size = self._changes[theirs].defined[name]
-        opening = f"{name} in {self._kernel.shown(theirs)} would replace the one in {ours}"
+        opening = (
+            f"{name} in {self._kernel.shown(theirs)} would replace the one in {ours}"
+        )
         if (kind == "T") != (old_kind == "T"):
             what = "function" if old_kind == "T" else "variable"
             raise UserError(f"{opening}, which is a {what}. Choose another name")
         if kind != "T" and 0 < size < old_size:
-            raise UserError(f"{opening}, but has {size} bytes where that has {old_size}")
+            raise UserError(
+                f"{opening}, but has {size} bytes where that has {old_size}"
+            )
 
     def _unit(self, source: str, replaced: set[str], wrapped: set[str]) -> Unit:
         unit = self._kernel.unit(source)
         if not replaced and not wrapped:
             return unit
         if source.endswith(".S"):
-            lines = [f".weak {name}" for name in sorted(replaced | wrapped)]
-            for name in sorted(wrapped):
-                lines += [f".global {_UNWRAPPED}{name}"]
-                lines += [f".set {_UNWRAPPED}{name}, {name}"]
-            return Unit(source, "\n".join([*lines, ""]))
+            # The debug information would follow a weak name to its wrapper.
+            preamble = "".join(f".weak {name}\n" for name in sorted(replaced))
+            return Unit(source, preamble, False, tuple(sorted(wrapped)))
 
-        # The link-time optimiser loses a second name of a weak function. It can be given
-        # a function that is simply renamed, if its own file never calls it.
+        # The link-time optimiser loses the second name of a weak function. It can be
+        # given a function that is simply renamed, if its own file never calls it.
         code = facts.tokens(self._kernel.content(source))
         if unit.link_time and not replaced and all(code.count(n) == 1 for n in wrapped):
-            lines = [f"redefine_extname {n} {_UNWRAPPED}{n}" for n in sorted(wrapped)]
+            lines = [f"redefine_extname {n} {UNWRAPPED}{n}" for n in sorted(wrapped)]
             return Unit(source, "".join(f"#pragma {line}\n" for line in lines), True)
         lines = [f"weak {name}" for name in sorted(replaced | wrapped)]
-        lines += [f"weak {_UNWRAPPED}{name} = {name}" for name in sorted(wrapped)]
+        lines += [f"weak {UNWRAPPED}{name} = {name}" for name in sorted(wrapped)]
         return Unit(source, "".join(f"#pragma {line}\n" for line in lines))
 
     @property
@@ -180,7 +181,9 @@ class Linkage:
             command += "-w -r -nostdlib -flto-partition=one".split()
             command += ["-flinker-output=nolto-rel", "-o", str(output)]
             failure = "the build failed: the kernel's files do not fit together"
-            toolchain.call([*command, *kernel.objects(units), known], failure, kernel.root)
+            toolchain.call(
+                [*command, *kernel.objects(units), known], failure, kernel.root
+            )
 
         key = store.digest(*map(kernel.object_name, units), known.name)
         return store.fetch(f"{key}-core.o", make)
@@ -238,7 +241,7 @@ class Linkage:
         return [
             f"--redefine-sym={old}={new}"
             for name in sorted(self._wrapped)
-            for old, new in ((name, f"{name}.wrapper"), (_UNWRAPPED + name, name))
+            for old, new in ((name, f"{name}.wrapper"), (UNWRAPPED + name, name))
         ]
 
     def link(

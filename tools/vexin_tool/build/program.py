@@ -38,14 +38,18 @@ def combine(
     listing = toolchain.call([*nm, *objects], failure) if shared else ""
     common = [name for name in re.findall(r"(?m)^(\w+) C ", listing) if name in shared]
     toolchain.call([toolchain.cross("ld"), "-r", "-d", "-o", output, *objects], failure)
-    kinds = dict(re.findall(r"(?m)^(\S+) (\w)\b", toolchain.call([*nm, output], failure)))
+    kinds = dict(
+        re.findall(r"(?m)^(\S+) (\w)\b", toolchain.call([*nm, output], failure))
+    )
     for name in exports:
         if kinds.get(name, "U") == "U":
             raise UserError(f"the program defines no function named {name}")
     needed = {name for name, kind in kinds.items() if kind == "U"}
     words = [f"--keep-global-symbol={name}" for name in (*exports, *common)]
     words += [f"--weaken-symbol={name}" for name in common]
-    words += [f"--redefine-sym={n}={f}" for n, f in (fronts or {}).items() if n in needed]
+    words += [
+        f"--redefine-sym={n}={f}" for n, f in (fronts or {}).items() if n in needed
+    ]
     toolchain.call([*toolchain.binutil("objcopy"), *words, output], failure)
     return needed
 
@@ -111,7 +115,9 @@ def build_image(
     if sources:
         _refuse_a_second_main(linkage)
         program = work / "program.o"
-        needed |= combine(objects, program, ["main"], linkage.fronts, linkage.changed_names)
+        needed |= combine(
+            objects, program, ["main"], linkage.fronts, linkage.changed_names
+        )
         objects = [program]
     elif "main" not in linkage.changed_names:
         objects = [kernel.object(layout.DEFAULT_MAIN)]

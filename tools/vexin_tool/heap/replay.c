@@ -8,6 +8,7 @@
 
 #include "checks/report/report.h"
 #include "kernel/boot_options.h"
+#include "kernel/host.h"
 
 #define NO_OFFSET 0xFFFFFFFF
 #define CELLS     256 /* across one row of the picture, at most */
