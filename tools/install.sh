@@ -14,6 +14,7 @@ cd "$(dirname "$0")/.."
 
 product="README.md VERSION apps arch checks config dev docs editions include kernel labs lib mm proc tools user vm"
 project="Makefile setup.cfg tests .ci .clang-format .clang-tidy .gitignore"
+project="$project .gitattributes .devcontainer"
 
 copy() {
     into=$1

@@ -25,6 +25,7 @@ has() {
 is_present() {
     case "$1" in
     py:*) python_with "${1#py:}" >/dev/null ;;
+    file:*) [ -f "${1#file:}" ] ;;
     lib:*) [ -f "$(arm-none-eabi-gcc -print-file-name="${1#lib:}" 2>/dev/null)" ] ;;
     *\|*) has "${1%%|*}" || has "${1#*|}" ;;
     *) has "$1" ;;
