@@ -1,9 +1,7 @@
 /* Naming mistakes with malloc's blocks. */
 #include "checks/audit/malloc_blocks.h"
 
-#include <xinu.h>
-
-#include "checks/report/report.h"
+#include "mm/heap/malloc_supply.h"
 
 #define LIVE           0x4C495645
 #define FREED          0x46524545
@@ -24,6 +22,28 @@ _Static_assert(sizeof(struct record) + SENTINEL_BYTES == MALLOC_WRAPPING,
 
 static struct record live = {&live, &live};
 
+#ifdef USER_LIBRARY
+/* arch/arm/user/ has these: see library.S and program.ld. */
+extern char user_heap_start[];
+uintptr user_program_call(void);
+_Noreturn void user_malloc_mistake(uint32 mistake, void *block, uintptr where,
+                                   uintptr call);
+
+#define HEAP_START     ((void *)user_heap_start)
+#define HEAP_END       sbrk(0)
+#define OWNER          0
+#define PROGRAM_CALL() user_program_call()
+#define REFUSE(mistake, block, where)                                                  \
+    user_malloc_mistake(mistake, block, where, user_program_call())
+#else
+#define HEAP_START     minheap
+#define HEAP_END       maxheap
+#define OWNER          currpid
+#define PROGRAM_CALL() unwind_program_call()
+#define REFUSE(mistake, block, where)                                                  \
+    fault_raise(malloc_diagnose(mistake, (uintptr)(block), label_code(where)))
+#endif
+
 static bool8 is_sealed(const struct record *record, uint32 state)
 {
     return record->seal == ((uintptr)record ^ state);
@@ -40,65 +60,70 @@ void *audit_wrap(void *whole, uint32 size)
 
     if (record == NULL)
         return NULL;
-    *record = (struct record){&live,
-                              live.older,
-                              currpid,
-                              size,
-                              unwind_program_call(),
-                              (uintptr)record ^ LIVE};
+
+    intmask mask = malloc_lock();
+
+    *record = (struct record){&live, live.older,     OWNER,
+                              size,  PROGRAM_CALL(), (uintptr)record ^ LIVE};
     live.older->newer = record;
     live.older = record;
     memset(sentinels_of(record), SENTINEL, SENTINEL_BYTES);
+    malloc_unlock(mask);
     return record + 1;
 }
 
-static _Noreturn void refuse(const char *call, void *block, const char *why,
-                             const char *what_happened, uintptr where)
-{
-    static char cause[160], hint[200];
-
-    snprintf(cause, sizeof cause, "%s(%p): %s", call, block, why);
-    snprintf(hint, sizeof hint, what_happened, where ? label_code(where) : "");
-    fault_raise((struct mistake){cause, hint});
-}
-
-static struct record *record_of(void *block, const char *call)
+static struct record *record_of(void *block, uint32 call)
 {
     struct record *record = (struct record *)block - 1;
-    bool8 could_be = (void *)record >= minheap && block <= maxheap && block > minheap &&
-                     (uintptr)block % HEAP_ALIGNMENT == 0;
+    bool8 could_be = (void *)record >= HEAP_START && block > HEAP_START &&
+                     block <= HEAP_END && (uintptr)block % HEAP_ALIGNMENT == 0;
 
     if (could_be && is_sealed(record, FREED))
-        refuse(call, block, "this block is already free", "It was freed in %s.",
-               record->call);
+        REFUSE(call | MALLOC_ALREADY_FREE, block, record->call);
     if (!could_be || !is_sealed(record, LIVE))
-        refuse(
-            call, block, "this is not a block from malloc",
-            "Pass the very pointer that malloc gave. If you did, the block is already "
-            "free, or the bytes just before it have been overwritten.",
-            0);
+        REFUSE(call | MALLOC_NOT_A_BLOCK, block, PROGRAM_CALL());
     for (int32 i = 0; i < SENTINEL_BYTES; i++) {
         if (sentinels_of(record)[i] != SENTINEL)
-            refuse(call, block, "something wrote past the end of this block",
-                   "Check the size that was asked for in %s.", record->call);
+            REFUSE(call | MALLOC_OVERRUN, block, record->call);
     }
     return record;
 }
 
-uint32 audit_size_asked(void *block, const char *call)
+void *audit_unwrap(void *block, bool8 in_realloc, uint32 *size)
 {
-    return record_of(block, call)->size;
-}
+    intmask mask = malloc_lock();
+    struct record *record = record_of(block, in_realloc ? MALLOC_IN_REALLOC : 0);
 
-void *audit_unwrap(void *block, const char *call)
-{
-    struct record *record = record_of(block, call);
-
+    *size = record->size;
     record->newer->older = record->older;
     record->older->newer = record->newer;
-    record->call = unwind_program_call();
+    record->call = PROGRAM_CALL();
     record->seal = (uintptr)record ^ FREED;
+    malloc_unlock(mask);
     return record;
+}
+
+#ifndef USER_LIBRARY
+
+struct mistake malloc_diagnose(uint32 mistake, uintptr block, const char *where)
+{
+    static char cause[160], hint[200];
+    const char *why = "this is not a block from malloc";
+
+    strlcpy(hint,
+            "Pass the very pointer that malloc gave. If you did, the block is already "
+            "free, or the bytes just before it have been overwritten.",
+            sizeof hint);
+    if ((mistake & ~MALLOC_IN_REALLOC) == MALLOC_ALREADY_FREE) {
+        why = "this block is already free";
+        snprintf(hint, sizeof hint, "It was freed in %s.", where);
+    } else if ((mistake & ~MALLOC_IN_REALLOC) == MALLOC_OVERRUN) {
+        why = "something wrote past the end of this block";
+        snprintf(hint, sizeof hint, "Check the size that was asked for in %s.", where);
+    }
+    snprintf(cause, sizeof cause, "%s(%p): %s",
+             mistake & MALLOC_IN_REALLOC ? "realloc" : "free", (void *)block, why);
+    return (struct mistake){cause, hint};
 }
 
 static void look_for(void *context, char *start, uint32 size, enum heap_state state)
@@ -126,3 +151,5 @@ int32 malloc_report_leaks(void)
                      at->size, at + 1, at->pid, label_code(at->call));
     return leaks;
 }
+
+#endif

@@ -1,8 +1,8 @@
-/* malloc: one heap for all processes, with a lock and memory from getmem. */
+/* malloc, for the kernel and for user programs. malloc_supply.h has what differs. */
 #include <stdlib.h>
-#include <xinu.h>
 
 #include "config/heap.h"
+#include "mm/heap/malloc_supply.h"
 #include "mm/heap/range_lists.h"
 
 #define PASTE(a, b)   a##b
@@ -12,9 +12,7 @@
 #define GROWS  (CHOSEN == &scheme_range_lists)
 #define DIRECT (GROWS && !MALLOC_CACHE)
 
-/*
- * The heap grows by at least this fraction of itself, so that a large one grows seldom.
- */
+/* The heap grows by at least this fraction of itself, so a large one grows seldom. */
 #define GROWTH_DIVISOR 128
 
 /* free is told no size. Unless the scheme keeps one, it goes in front of the block. */
@@ -24,9 +22,9 @@ struct prefix {
 
 struct heap malloc_heap; /* until its first use, all zeros: a heap with no room */
 static struct heap_cache cache;
-static uint32 drawn; /* from getmem */
+static uint32 drawn; /* from the supply */
 
-/* ---- Memory from getmem, and back. Interrupts must be disabled. ---- */
+/* ---- Memory from the supply, and back. The lock must be held. ---- */
 
 static void start_heap(void *region, uint32 size)
 {
@@ -35,58 +33,88 @@ static void start_heap(void *region, uint32 size)
         heap_add_cache(&malloc_heap, &cache);
 }
 
-/* A scheme that cannot grow gets one region, halved until getmem can supply it. */
+/* A scheme that cannot grow gets one region, halved until it can be supplied. */
 static bool8 draw_region(void)
 {
-    for (uint32 size = MALLOC_REGION; drawn == 0 && size > 0; size /= 2) {
-        char *region = getmem(size);
+    for (uint32 size = MALLOC_REGION; drawn == 0 && size >= HEAP_GROW_EXTRA;
+         size /= 2) {
+        char *region = supply_take(HEAP_ROUND(size));
 
-        if (region != (char *)SYSERR) {
-            start_heap(region, size);
-            drawn = size;
+        if (region != NULL) {
+            drawn = HEAP_ROUND(size);
+            start_heap(region, drawn);
             return TRUE;
         }
     }
     return FALSE;
 }
 
+/* The hole, which may be NULL, must lie at the end of a span. */
+static __attribute__((noinline)) void give_back(struct chunk *hole)
+{
+    if (hole == NULL || !supply_accepts(chunk_past(hole, size_of(hole) + FENCE_SIZE)))
+        return;
+
+    uint32 size;
+    void *memory = range_lists_cut_off(&malloc_heap, hole, &size);
+
+    supply_return(memory, size);
+    drawn -= size;
+}
+
+/* For a heap that is not used directly, and has no blocks left. */
+static void give_all_back(void)
+{
+    if (GROWS) {
+        uint32 size;
+        char *memory;
+
+        while ((memory = heap_shrink(&malloc_heap, 0, &size)) != NULL) {
+            if (!supply_accepts(memory + size)) {
+                heap_grow(&malloc_heap, memory, size);
+                return;
+            }
+            supply_return(memory, size);
+            drawn -= size;
+        }
+    } else if (supply_accepts(malloc_heap.start + drawn)) {
+        supply_return(malloc_heap.start, drawn);
+        start_heap(NULL, 0);
+        drawn = 0;
+    }
+}
+
 /* Tries to give the heap room for a request that has just failed. */
-static __attribute__((noinline)) bool8 draw_more(uint32 request)
+static bool8 draw_more(uint32 request)
 {
     if (!GROWS)
         return draw_region();
     if (malloc_heap.scheme == NULL)
         start_heap(NULL, 0);
 
-    uint32 least = roundmb(request + HEAP_GROW_EXTRA);
-    uint32 size = roundmb(MALLOC_STEP + drawn / GROWTH_DIVISOR);
-    char *memory = size > least ? getmem(size) : (char *)SYSERR;
+    struct range_lists *all = control_of(&malloc_heap);
+    uint32 least = HEAP_ROUND(request + HEAP_GROW_EXTRA);
+    uint32 size = HEAP_ROUND(MALLOC_STEP + drawn / GROWTH_DIVISOR);
 
-    if (memory == (char *)SYSERR) {
+    size = size > least ? size : least;
+
+    char *memory = supply_take(size);
+
+    /* A top that cannot grow is of more use to the supply, which may be short. */
+    if (memory == NULL || (uintptr)memory != (uintptr)all->top_fence + FENCE_SIZE)
+        give_back(all->top);
+    if (memory == NULL) {
         size = least;
-        memory = getmem(size);
+        memory = supply_take(size);
     }
-    if (memory == (char *)SYSERR)
+    if (memory == NULL)
         return FALSE;
     heap_grow(&malloc_heap, memory, size);
     drawn += size;
     return TRUE;
 }
 
-/* Returns whether there were that many free bytes at the end of the heap's memory. */
-static __attribute__((noinline)) bool8 give_back(uint32 least)
-{
-    uint32 size;
-    void *memory = drawn > 0 ? heap_shrink(&malloc_heap, least, &size) : NULL;
-
-    if (memory == NULL)
-        return FALSE;
-    freemem(memory, size);
-    drawn -= size;
-    return TRUE;
-}
-
-/* ---- The scheme. Interrupts must be disabled. ---- */
+/* ---- The scheme. The lock must be held. ---- */
 
 VEXIN_INLINE void *take_if_room(uint32 size)
 {
@@ -103,14 +131,9 @@ VEXIN_INLINE void *take_if_room(uint32 size)
     return prefix + 1;
 }
 
-/* When getmem is short, what we give back may join what it has, and so be enough. */
 static __attribute__((noinline)) void *take_after_drawing(uint32 size)
 {
-    while (!draw_more(sizeof(struct prefix) + size)) {
-        if (!give_back(0))
-            return NULL;
-    }
-    return take_if_room(size);
+    return draw_more(sizeof(struct prefix) + size) ? take_if_room(size) : NULL;
 }
 
 VEXIN_INLINE void *take(uint32 size)
@@ -125,13 +148,22 @@ VEXIN_INLINE uint32 room_in(const void *block)
     return DIRECT ? range_lists_room(block) : ((const struct prefix *)block - 1)->size;
 }
 
+/* The top is kept for the next request, unless it is large. Other spans keep no end. */
 VEXIN_INLINE void give(void *block)
 {
-    if (!DIRECT)
+    if (!DIRECT) {
         heap_free(&malloc_heap, (struct prefix *)block - 1,
                   sizeof(struct prefix) + room_in(block));
-    else if (range_lists_release(&malloc_heap, block) >= MALLOC_SLACK)
-        give_back(MALLOC_SLACK);
+        if (malloc_heap.live == 0 && drawn > MALLOC_SLACK)
+            give_all_back();
+        return;
+    }
+
+    struct chunk *end = range_lists_release(&malloc_heap, block);
+
+    if (end != NULL && (end != control_of(&malloc_heap)->top ||
+                        size_of(end) + SPAN_OVERHEAD > MALLOC_SLACK))
+        give_back(end);
 }
 
 /* ---- The calls. ---- */
@@ -143,10 +175,10 @@ void *malloc(size_t size)
     if (size > LARGEST_REQUEST)
         return NULL;
 
-    intmask mask = disable();
+    intmask mask = malloc_lock();
     void *block = take(size);
 
-    restore(mask);
+    malloc_unlock(mask);
     return block;
 }
 
@@ -155,10 +187,10 @@ void free(void *block)
     if (block == NULL)
         return;
 
-    intmask mask = disable();
+    intmask mask = malloc_lock();
 
     give(block);
-    restore(mask);
+    malloc_unlock(mask);
 }
 
 void *calloc(size_t count, size_t size)
@@ -168,8 +200,7 @@ void *calloc(size_t count, size_t size)
     return block != NULL ? memset(block, 0, count * size) : NULL;
 }
 
-/* Returns the block, if it can have the size where it is, or else a new one, or NULL.
- */
+/* Returns the block if it can have the size where it is, else a new one, or NULL. */
 static void *find_room(void *block, uint32 size)
 {
     if (size > LARGEST_REQUEST)
@@ -187,16 +218,16 @@ void *realloc(void *block, size_t size)
         free(block);
         return NULL;
     }
-    intmask mask = disable();
+    intmask mask = malloc_lock();
     uint32 room = room_in(block);
     void *moved = find_room(block, size);
 
     if (moved != NULL && moved != block) {
-        restore(mask); /* both blocks are the caller's alone, and may be large */
+        malloc_unlock(mask); /* both blocks are the caller's alone, and may be large */
         memcpy(moved, block, room);
-        mask = disable();
+        mask = malloc_lock();
         give(block);
     }
-    restore(mask);
+    malloc_unlock(mask);
     return moved;
 }

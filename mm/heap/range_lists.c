@@ -1,6 +1,31 @@
 /* Range lists: resizing, growing and checking. The header has the rest. */
 #include "mm/heap/range_lists.h"
 
+struct chunk *range_lists_end_span(struct range_lists *all, struct chunk *hole,
+                                   uint32 size)
+{
+    if (chunk_past(hole, size) == all->top_fence)
+        make_top(all, hole, size);
+    else
+        make_hole(all, hole, size);
+    return hole;
+}
+
+static void remove_hole(struct range_lists *all, const struct chunk *hole)
+{
+    if (hole == all->top)
+        all->top = NULL;
+    else
+        unlist(all, hole);
+}
+
+static void release(struct heap *heap, void *block, uint32 size)
+{
+    (void)size;
+    range_lists_release(heap, block);
+}
+
+/* The block swallows the hole above it, and then frees what it does not need. */
 bool8 range_lists_resize(struct heap *heap, void *block, uint32 size)
 {
     struct chunk *chunk = chunk_before(block, BLOCK_OFFSET);
@@ -12,12 +37,17 @@ bool8 range_lists_resize(struct heap *heap, void *block, uint32 size)
     if (room < needed)
         return FALSE;
     if (above->tag & IS_FREE) {
-        unlist(control_of(heap), above);
+        remove_hole(control_of(heap), above);
+        chunk_past(chunk, room)->tag &= ~BELOW_FREE;
         heap->counts.merges++;
-    } else {
-        above->tag |= BELOW_FREE; /* as keep expects; it may take this back */
     }
-    chunk->tag = keep(heap, chunk, room, needed) | (chunk->tag & BELOW_FREE);
+    if (room - needed >= sizeof *chunk) {
+        chunk_past(chunk, needed)->tag = room - needed;
+        release(heap, &chunk_past(chunk, needed)->next, 0);
+        heap->counts.splits++;
+        room = needed;
+    }
+    chunk->tag = room | (chunk->tag & BELOW_FREE);
     return TRUE;
 }
 
@@ -29,12 +59,6 @@ uint32 range_lists_room(const void *block)
 static void *allocate(struct heap *heap, uint32 size)
 {
     return range_lists_allocate(heap, size);
-}
-
-static void release(struct heap *heap, void *block, uint32 size)
-{
-    (void)size;
-    range_lists_release(heap, block);
 }
 
 static bool8 resize(struct heap *heap, void *block, uint32 size, uint32 new_size)
@@ -50,9 +74,10 @@ static struct chunk *first_chunk(const struct span *span)
     return chunk_past(span, sizeof *span);
 }
 
-static status grow(struct heap *heap, void *memory, uint32 size)
+static status add_memory(struct heap *heap, void *memory, uint32 size, bool8 as_top)
 {
-    struct span **link = &control_of(heap)->spans;
+    struct range_lists *all = control_of(heap);
+    struct span **link = &all->spans;
 
     while (*link != NULL && (void *)chunk_past((*link)->fence, FENCE_SIZE) < memory)
         link = &(*link)->next;
@@ -60,8 +85,11 @@ static status grow(struct heap *heap, void *memory, uint32 size)
     struct span *span = *link;
     bool8 joins = span != NULL && chunk_past(span->fence, FENCE_SIZE) == memory;
 
-    if (size < sizeof(struct chunk) + (joins ? 0 : sizeof *span + FENCE_SIZE))
+    if (size < sizeof(struct chunk) + (joins ? 0 : SPAN_OVERHEAD))
         return SYSERR;
+    if (all->top != NULL) /* it becomes an ordinary hole */
+        make_hole(all, all->top, size_of(all->top));
+    all->top = NULL;
     if (!joins) {
         span = memory;
         *span = (struct span){*link, first_chunk(span)};
@@ -74,39 +102,58 @@ static status grow(struct heap *heap, void *memory, uint32 size)
 
     span->fence = chunk_past(memory, size - FENCE_SIZE);
     span->fence->tag = 0;
+    all->top_fence = as_top ? span->fence : NULL;
     added->tag |= (char *)span->fence - (char *)added;
     release(heap, (char *)added + BLOCK_OFFSET, 0);
     return OK;
 }
 
+static status grow(struct heap *heap, void *memory, uint32 size)
+{
+    return add_memory(heap, memory, size, TRUE);
+}
+
+void *range_lists_cut_off(struct heap *heap, struct chunk *hole, uint32 *size)
+{
+    struct range_lists *all = control_of(heap);
+    struct span **link = &all->spans;
+
+    while ((*link)->fence < hole)
+        link = &(*link)->next;
+
+    struct span *span = *link;
+    bool8 is_whole_span = hole == first_chunk(span);
+
+    if (hole == all->top)
+        all->top_fence = is_whole_span ? NULL : hole;
+    remove_hole(all, hole);
+    *size = size_of(hole);
+    if (is_whole_span) {
+        *size += SPAN_OVERHEAD;
+        *link = span->next;
+        return span;
+    }
+    span->fence = hole;
+    span->fence->tag = 0;
+    return chunk_past(hole, FENCE_SIZE);
+}
+
 static void *shrink(struct heap *heap, uint32 least, uint32 *size)
 {
-    for (struct span **link = &control_of(heap)->spans; *link; link = &(*link)->next) {
-        struct span *span = *link;
+    for (struct span *span = control_of(heap)->spans; span; span = span->next) {
+        struct chunk *fence = span->fence;
 
-        if (!(span->fence->tag & BELOW_FREE) || span->fence->size_below < least)
-            continue;
-
-        struct chunk *hole = chunk_before(span->fence, span->fence->size_below);
-
-        unlist(control_of(heap), hole);
-        *size = size_of(hole);
-        if (hole == first_chunk(span)) {
-            *size += sizeof *span + FENCE_SIZE;
-            *link = span->next;
-            return span;
-        }
-        span->fence = hole;
-        span->fence->tag = 0;
-        return chunk_past(hole, FENCE_SIZE);
+        if (fence->tag & BELOW_FREE && fence->size_below >= least)
+            return range_lists_cut_off(heap, chunk_before(fence, fence->size_below),
+                                       size);
     }
     return NULL;
 }
 
 static void start(struct heap *heap)
 {
-    grow(heap, heap->start,
-         heap->size); /* a tiny region is refused, and stays unused */
+    /* A tiny region is refused, and stays unused. */
+    add_memory(heap, heap->start, heap->size, FALSE);
 }
 
 /* ---- Walking and checking. ---- */
@@ -165,6 +212,12 @@ static const char *check(struct heap *heap)
 
         if (defect != NULL)
             return defect;
+    }
+    if (all->top != NULL) {
+        if (!is_in_a_span(all, all->top) || !(all->top->tag & IS_FREE) ||
+            chunk_past(all->top, size_of(all->top)) != all->top_fence)
+            return "the top is damaged";
+        holes--;
     }
     for (uint32 list = 0; list < LISTS; list++) {
         if (!all->lists[list] != !(all->in_use[list / 32] & BIT(list % 32)) ||

@@ -6,6 +6,9 @@
  *     used:   | tag | the caller's bytes ...                   |
  *     free:   | tag | next | link | ...                 | size |
  *
+ * The hole at the end of the memory that heap_grow added last is the top. It changes
+ * so often, as a heap fills and empties, that it is kept apart from the lists.
+ *
  * This half is inline, for a malloc to call directly. Those calls need no sizes back
  * and round less than heap_allocate does, but they pass the cache by and do not count
  * heap->live, so a heap is used in one way or the other. No size may pass HEAP_LIMIT.
@@ -41,18 +44,20 @@ struct span {
     struct chunk *fence;
 };
 
-#define FENCE_SIZE BLOCK_OFFSET
+#define FENCE_SIZE    BLOCK_OFFSET
+#define SPAN_OVERHEAD (sizeof(struct span) + FENCE_SIZE)
 
 struct range_lists {
     uint32 words_in_use;       /* bit w: in_use[w] is not 0 */
     uint32 in_use[LISTS / 32]; /* bit n: list n is not empty */
     struct chunk *lists[LISTS];
-    struct span *spans; /* in address order */
+    struct chunk *top;       /* or NULL. Of its fields, only the tag is kept */
+    struct chunk *top_fence; /* where the top ends, or would */
+    struct span *spans;      /* in address order */
 };
 
 HEAP_CONTROL(struct range_lists);
-_Static_assert(sizeof(struct span) + sizeof(struct chunk) + FENCE_SIZE <=
-                   HEAP_GROW_EXTRA,
+_Static_assert(SPAN_OVERHEAD + sizeof(struct chunk) <= HEAP_GROW_EXTRA,
                "a new span must have room for the request that it was made for");
 
 VEXIN_INLINE uint32 size_of(const struct chunk *chunk)
@@ -148,6 +153,37 @@ VEXIN_INLINE void unlist(struct range_lists *all, const struct chunk *hole)
         mark_empty(all, list);
 }
 
+/* ---- The top. ---- */
+
+VEXIN_INLINE void make_top(struct range_lists *all, struct chunk *hole, uint32 size)
+{
+    hole->tag = size | IS_FREE;
+    chunk_past(hole, size)->size_below = size;
+    all->top = hole;
+}
+
+VEXIN_INLINE void *take_from_top(struct heap *heap, uint32 needed)
+{
+    struct range_lists *all = control_of(heap);
+    struct chunk *chunk = all->top;
+
+    if (chunk == NULL || chunk->tag < needed)
+        return NULL;
+
+    uint32 rest = size_of(chunk) - needed;
+
+    if (rest < sizeof(struct chunk)) {
+        chunk->tag = needed + rest;
+        all->top_fence->tag = 0;
+        all->top = NULL;
+    } else {
+        chunk->tag = needed;
+        make_top(all, chunk_past(chunk, needed), rest);
+        heap->counts.splits++;
+    }
+    return &chunk->next;
+}
+
 /* ---- Allocating and freeing. ---- */
 
 /*
@@ -176,8 +212,10 @@ VEXIN_INLINE void *range_lists_allocate(struct heap *heap, uint32 size)
     heap->counts.searches++;
     if (hole == NULL || hole->tag < needed) {
         if (!advance(all, &list))
-            return NULL;
+            return take_from_top(heap, needed);
         hole = all->lists[list];
+        if (all->top != NULL && all->top->tag < hole->tag && all->top->tag > needed)
+            return take_from_top(heap, needed); /* it is the better fit */
     }
 
     struct chunk *next = hole->next;
@@ -191,8 +229,12 @@ VEXIN_INLINE void *range_lists_allocate(struct heap *heap, uint32 size)
     return &hole->next;
 }
 
-/* Returns the size of the hole that the block has become part of. */
-VEXIN_INLINE uint32 range_lists_release(struct heap *heap, void *block)
+/* Makes a hole of the last chunk of a span, and returns it. */
+struct chunk *range_lists_end_span(struct range_lists *all, struct chunk *hole,
+                                   uint32 size);
+
+/* Returns the hole that the block has become part of, if that ends a span, or NULL. */
+VEXIN_INLINE struct chunk *range_lists_release(struct heap *heap, void *block)
 {
     struct range_lists *all = control_of(heap);
     struct chunk *chunk = chunk_before(block, BLOCK_OFFSET);
@@ -207,14 +249,24 @@ VEXIN_INLINE uint32 range_lists_release(struct heap *heap, void *block)
     }
     if (above->tag & IS_FREE) {
         size += size_of(above);
-        unlist(all, above);
         heap->counts.merges++;
+        if (above == all->top) {
+            make_top(all, chunk, size);
+            return chunk;
+        }
+        unlist(all, above);
+        above = chunk_past(chunk, size);
     } else {
         above->tag |= BELOW_FREE;
     }
+    if (__builtin_expect(above->tag == BELOW_FREE, FALSE)) /* a fence */
+        return range_lists_end_span(all, chunk, size);
     make_hole(all, chunk, size);
-    return size;
+    return NULL;
 }
+
+/* Takes such a hole out of the heap. Returns the memory that is spare, and its size. */
+void *range_lists_cut_off(struct heap *heap, struct chunk *hole, uint32 *size);
 
 /* Changes a block's size in place, or returns FALSE. */
 bool8 range_lists_resize(struct heap *heap, void *block, uint32 size);

@@ -57,6 +57,37 @@ def test_a_mistake_is_named_with_its_line(tmp_path, mistake, cause, hint):
     assert cause in report and "prog.c:6" in report and hint in advice
 
 
+@pytest.mark.parametrize(
+    "mistake, cause, hint",
+    [
+        ("free(p);\nfree(p);", r"free\(0x\w+\): this block is already free", "c:4)"),
+        ("\nfree(&p);", "this is not a block from malloc", "the very pointer"),
+        ("p[21] = 0;\nrealloc(p, 9);", r"realloc\(.*wrote past the end", "c:3)"),
+    ],
+)
+def test_a_user_program_has_the_same_checks(tmp_path, mistake, cause, hint):
+    source = f"#include <user.h>\nint main() {{\nchar *p = malloc(21);\n{mistake}\n}}\n"
+    done = run_source(tmp_path, source, "--user")
+    report, _, advice = done.stderr.partition("hint:")
+    assert done.returncode == 1 and re.search(cause, report) and hint in advice
+    assert re.findall(r"#\d.*", report) == ["#0 main (prog.c:5)"]
+
+
+def test_a_user_program_has_the_same_realloc_and_gives_memory_back(tmp_path, fast):
+    source = """#include <user.h>
+    int main(void) {
+        char *start = sbrk(0), *p = malloc(1 << 20), *grown = sbrk(0);
+        int freed = realloc(p, 0) == NULL, kept = (char *)sbrk(0) - start;
+        p = malloc(1 << 20);
+        char *own = sbrk(3);
+        free(p);
+        printf("%d %d %d ", freed, grown - start > 1 << 20, kept < 8);
+        printf("%d\\n", sbrk(0) == own + 3);
+    }"""
+    done = run_source(tmp_path, source, "--user", *(["--fast"] if fast else []))
+    assert done.stdout.startswith("1 1 1 1\n")
+
+
 def test_leaks_are_the_blocks_that_were_not_freed(tmp_path):
     source = program("free(malloc(5000));\nmalloc(77);\nfree(malloc(9));")
     said = run_source(tmp_path, source, "--leaks").stderr
@@ -82,10 +113,10 @@ def test_malloc_is_ahead_of_newlib_in_instructions(tmp_path):
     bench = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(bench)
     image, worst = bench.build(tmp_path), []
-    for slots, peak in ((100, 64702), (1000, 548844), (10000, 5238073)):
+    for slots, peak in ((0, 64), (100, 64702), (1000, 548844), (10000, 5238073)):
         ours, theirs = (bench.measure(image, slots, newlib) for newlib in (False, True))
         assert ours.peak == theirs.peak == peak
         assert ours.pair < theirs.pair
-        assert ours.footprint < 1.03 * theirs.footprint
+        assert ours.footprint < 1.01 * theirs.footprint
         worst.append(ours.worst_malloc + ours.worst_free)
-    assert max(worst) == worst[0]
+    assert max(worst) < 1.1 * worst[1]

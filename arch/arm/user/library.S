@@ -37,6 +37,23 @@ function \name
 end_function \name
 .endm
 
+#if VEXIN_CHECKED
+/* The innermost call under way in the program's own code: it follows the call records. */
+function user_program_call
+    ldr     r2, =user_library_start
+    mov     r1, fp
+1:  ldr     r0, [r1, #-4]           /* a record's return address */
+    ldr     r1, [r1, #-12]          /* and its caller's record */
+    cmp     r1, #0
+    cmpne   r0, r2
+    bhi     1b
+    sub     r0, r0, #4
+    bx      lr
+end_function user_program_call
+
+    deliberate user_malloc_mistake, UNDEFINED_MALLOC
+#endif
+
     deliberate __stack_chk_fail, UNDEFINED_SMASHED
     deliberate __aeabi_idiv0, UNDEFINED_DIVIDE
     .global __aeabi_ldiv0

@@ -4,11 +4,16 @@ ENTRY(_start)
 SECTIONS
 {
     . = 0x24000000;
-    .text : { *(.text .text.*) }
+    .text : {
+        *(EXCLUDE_FILE(*user.a:*) .text EXCLUDE_FILE(*user.a:*) .text.*)
+        user_library_start = .;
+        *(.text .text.*)
+    }
     .rodata : { *(.rodata .rodata.*) }
     .ARM.exidx : { *(.ARM.exidx*) }
 
     . = ALIGN(4096);
     .data : { *(.data .data.*) }
     .bss : { *(.bss .bss.* COMMON) }
+    user_heap_start = .;
 }

@@ -10,17 +10,13 @@ static size_t wrapped(size_t size)
     return size + MALLOC_WRAPPING > size ? size + MALLOC_WRAPPING : size;
 }
 
-WRAPPER(void *, malloc, (size_t size), {
-    void *block = unwrapped_malloc(wrapped(size));
-
-    ATOMICALLY(block = audit_wrap(block, size));
-    return block;
-})
+WRAPPER(void *, malloc, (size_t size),
+        { return audit_wrap(unwrapped_malloc(wrapped(size)), size); })
 
 WRAPPER(void, free, (void *block), {
-    if (block != NULL)
-        ATOMICALLY(block = audit_unwrap(block, "free"));
-    unwrapped_free(block);
+    uint32 size;
+
+    unwrapped_free(block != NULL ? audit_unwrap(block, FALSE, &size) : NULL);
 })
 
 WRAPPER(void *, realloc, (void *block, size_t size), {
@@ -28,12 +24,10 @@ WRAPPER(void *, realloc, (void *block, size_t size), {
         return unwrapped_realloc(block, size);
 
     uint32 old_size;
+    void *whole = audit_unwrap(block, TRUE, &old_size);
+    void *moved = unwrapped_realloc(whole, wrapped(size));
 
-    ATOMICALLY(old_size = audit_size_asked(block, "realloc"),
-               block = audit_unwrap(block, "realloc"));
-    void *moved = unwrapped_realloc(block, wrapped(size));
-
-    ATOMICALLY(moved != NULL ? moved = audit_wrap(moved, size)
-                             : audit_wrap(block, old_size));
-    return moved;
+    if (moved == NULL)
+        audit_wrap(whole, old_size);
+    return audit_wrap(moved, size);
 })

@@ -196,6 +196,25 @@ CASE(the_default_malloc_can_take_all_memory_and_gives_it_back)
     EXPECT(memlist.mlength, before);
 }
 
+CASE(malloc_keeps_at_most_its_slack_once_all_is_freed)
+{
+    static char *ours[60], *theirs[60];
+    uint32 before = memlist.mlength;
+
+    KEEPS_MEMORY();
+    for (int stride = 1; stride < 60; stride += 58) { /* upward, then downward */
+        for (int i = 0; i < 60; i++) {
+            ours[i] = malloc(i % 2 ? 50000 : 900);
+            theirs[i] = getmem(16);
+        }
+        for (int i = 0; i < 60; i++) {
+            free(ours[i * stride % 60]);
+            freemem(theirs[i], 16);
+        }
+        EXPECT_TRUE(memlist.mlength >= before - MALLOC_SLACK);
+    }
+}
+
 CASE(the_default_malloc_shares_memory_with_getmem)
 {
     char *ours[50], *theirs[50];
@@ -213,8 +232,7 @@ CASE(the_default_malloc_shares_memory_with_getmem)
     }
     EXPECT(heap_check(&malloc_heap), NULL);
 
-    /* Its fifty scraps are given back when nothing else will do. */
-    void *nearly_all = malloc(memlist.mlength + 100000);
+    void *nearly_all = malloc(memlist.mlength - 10000);
 
     EXPECT_TRUE(nearly_all != NULL);
     free(nearly_all);

@@ -73,6 +73,21 @@ def _read_symbols(kernel: Kernel, sources: Sequence[str]) -> dict[str, Symbols]:
     }
 
 
+def weakening(replaced: set[str], wrapped: set[str]) -> str:
+    """A preamble that lets other files take these names."""
+    lines = [f"weak {name}" for name in sorted(replaced | wrapped)]
+    lines += [f"weak {UNWRAPPED}{name} = {name}" for name in sorted(wrapped)]
+    return "".join(f"#pragma {line}\n" for line in lines)
+
+
+def renaming(wrapped: set[str]) -> list[str]:
+    return [
+        f"--redefine-sym={old}={new}"
+        for name in sorted(wrapped)
+        for old, new in ((name, f"{name}.wrapper"), (UNWRAPPED + name, name))
+    ]
+
+
 class Linkage:
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel
@@ -146,9 +161,7 @@ class Linkage:
         if unit.link_time and not replaced and all(code.count(n) == 1 for n in wrapped):
             lines = [f"redefine_extname {n} {UNWRAPPED}{n}" for n in sorted(wrapped)]
             return Unit(source, "".join(f"#pragma {line}\n" for line in lines), True)
-        lines = [f"weak {name}" for name in sorted(replaced | wrapped)]
-        lines += [f"weak {UNWRAPPED}{name} = {name}" for name in sorted(wrapped)]
-        return Unit(source, "".join(f"#pragma {line}\n" for line in lines))
+        return Unit(source, weakening(replaced, wrapped))
 
     @property
     def _wrapped(self) -> set[str]:
@@ -238,11 +251,7 @@ class Linkage:
 
     def renaming(self) -> list[str]:
         """objcopy's words that give each name of an image back to its real function."""
-        return [
-            f"--redefine-sym={old}={new}"
-            for name in sorted(self._wrapped)
-            for old, new in ((name, f"{name}.wrapper"), (UNWRAPPED + name, name))
-        ]
+        return renaming(self._wrapped)
 
     def link(
         self, objects: Sequence[Path], image: Path, programs: Iterable[bytes] = ()

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..host import toolchain
 from ..host.errors import UserError
-from . import store
-from .kernel import Kernel
+from . import linkage, store
+from .kernel import Kernel, Unit
 from .layout import USER_INCLUDE, USER_START, sources_in
 
 FOLDER = "user"  # beside the image: each program with its symbols, as NAME.elf
@@ -18,7 +18,10 @@ ELF_MAGIC = b"\x7fELF"
 _LARGEST_PROGRAM = 32 << 20
 _LINKER_SCRIPT = "arch/arm/user/program.ld"
 _ESCAPES = [f"\\{value:o}" for value in range(256)]
-_FROM_THE_KERNEL = ("mm/heap/heap.c", "mm/heap/range_lists.c")
+_MALLOC = "mm/heap/malloc.c"
+_MALLOC_CHECKS = ("checks/wrappers/checked/malloc.c", "checks/audit/malloc_blocks.c")
+_WRAPPED = {"malloc", "free", "realloc"}
+_FOR_USER_MODE = "#define USER_LIBRARY\n"
 
 
 def name_of(files: Sequence[Path]) -> str:
@@ -35,13 +38,23 @@ def program_flags(kernel: Kernel) -> list[str]:
 
 
 def _library(kernel: Kernel) -> Path:
-    sources = [USER_START, *sources_in(kernel.root, ("user/lib", "lib"))]
-    return kernel.archive("user.a", [*sources, *_FROM_THE_KERNEL])
+    """It has the kernel's malloc. The wrappers come first, so that they are chosen."""
+    if kernel.configuration.fast:
+        malloc = [Unit(_MALLOC, _FOR_USER_MODE)]
+    else:
+        malloc = [Unit(source, _FOR_USER_MODE) for source in _MALLOC_CHECKS]
+        malloc += [Unit(_MALLOC, _FOR_USER_MODE + linkage.weakening(set(), _WRAPPED))]
+    sources = [USER_START, *sources_in(kernel.root, ("user/lib", "lib", "mm/heap"))]
+    sources.remove(_MALLOC)
+    return kernel.archive("user.a", [*malloc, *sources])
 
 
 def link(kernel: Kernel, program: Path, output: Path) -> None:
     """Make an ELF file of one object and the user library."""
     kernel.link([program, _library(kernel)], output, script=_LINKER_SCRIPT)
+    if not kernel.configuration.fast:
+        objcopy = [*toolchain.binutil("objcopy"), *linkage.renaming(_WRAPPED)]
+        toolchain.call([*objcopy, str(output)], "objcopy failed")
 
 
 def own_programs(kernel: Kernel) -> dict[str, Path]:
