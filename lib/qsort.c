@@ -1,6 +1,8 @@
 /* qsort is a heap sort: no recursion, so that it is safe on the smallest stack. */
 #include <stdlib.h>
 
+typedef int (*comparison)(const void *, const void *);
+
 static void swap(byte *a, byte *b, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
@@ -13,7 +15,7 @@ static void swap(byte *a, byte *b, size_t size)
 
 /* Moves an element down until neither of its children is larger. */
 static void sink(byte *array, size_t parent, size_t count, size_t size,
-                 int (*compare)())
+                 comparison compare)
 {
     for (size_t child; (child = 2 * parent + 1) < count; parent = child) {
         if (child + 1 < count &&
@@ -27,11 +29,13 @@ static void sink(byte *array, size_t parent, size_t count, size_t size,
 
 void qsort(void *array, size_t count, size_t size, int (*compare)())
 {
+    comparison order = (comparison)compare; /* in C23, () means no arguments */
+
     for (size_t parent = count / 2; parent-- > 0;)
-        sink(array, parent, count, size, compare);
+        sink(array, parent, count, size, order);
     while (count > 1) {
         count--;
         swap(array, (byte *)array + count * size, size);
-        sink(array, 0, count, size, compare);
+        sink(array, 0, count, size, order);
     }
 }

@@ -58,4 +58,8 @@ SECTIONS
     }
     image_end = .;
     PROVIDE(end = .);
+
+    /* A build id, which some linkers add unasked, would move the vectors. */
+    /DISCARD/ : { *(.note .note.*) }
 }
+ASSERT(image_vectors == image_start, "the vectors must open the image")

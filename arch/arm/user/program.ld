@@ -16,4 +16,5 @@ SECTIONS
     .data : { *(.data .data.*) }
     .bss : { *(.bss .bss.* COMMON) }
     user_heap_start = .;
+    /DISCARD/ : { *(.note .note.*) }
 }

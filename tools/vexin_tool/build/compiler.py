@@ -3,14 +3,19 @@
 import functools
 import json
 import os
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..host import toolchain
+from ..host.errors import UserError
 from . import store
 
 TARGET = ("-mcpu=arm926ej-s", "-marm", "-mfloat-abi=soft")
 INCLUDE_FOLDERS = ("include", "arch/arm/include")
+
+# Makes one ordinary object of some that were compiled with -flto.
+JOINING = "-w -r -nostdlib -flto-partition=one -flinker-output=nolto-rel".split()
 
 _ALWAYS = (
     "-std=gnu17 -g -pipe -ffreestanding -nostdinc -fno-strict-aliasing"
@@ -68,6 +73,29 @@ class Compiler:
         """Checked programs are not optimised, so delay loops and shared flags work."""
         return [*self.flags(fast), "-fcommon", *self._old_c, *_PROGRAM_WARNINGS]
 
+    def can_join(self, flags: tuple[str, ...]) -> bool:
+        """Whether it optimises at link time. That needs a plugin, which some lack."""
+
+        def answer(output: Path) -> None:
+            with tempfile.TemporaryDirectory(dir=output.parent) as work:
+                output.write_text("yes" if _joins(self.gcc, flags, Path(work)) else "")
+
+        name = f"{store.digest(self.identity, *flags)}-lto.txt"
+        return bool(store.fetch(name, answer).read_text())
+
+
+def _joins(gcc: str, flags: tuple[str, ...], work: Path) -> bool:
+    (work / "a.c").write_text("int probe(void) { return 0; }\n")
+    command = [gcc, *TARGET, *flags]
+    try:
+        toolchain.call([*command, "-c", "a.c"], "", work)
+        toolchain.call([*command, *JOINING, "a.o", "-o", "b.o"], "", work)
+        before = toolchain.call([toolchain.cross("gcc-nm"), "a.o"], "", work)
+        after = toolchain.call([*toolchain.binutil("nm"), "b.o"], "", work)
+    except UserError:
+        return False
+    return "T probe" in before and "T probe" in after
+
 
 def _ask(gcc: str, answers: Path) -> None:
     questions = (
@@ -87,7 +115,8 @@ def _ask(gcc: str, answers: Path) -> None:
 def find() -> Compiler:
     gcc = toolchain.cross("gcc")
     status = os.stat(gcc)
-    identity = store.digest(gcc, str(status.st_mtime_ns), str(status.st_size))
+    real = os.path.realpath(gcc)
+    identity = store.digest(real, str(status.st_mtime_ns), str(status.st_size))
     answers = store.fetch(f"{identity}-gcc.json", functools.partial(_ask, gcc))
     version, libgcc, *headers = json.loads(answers.read_text())
     return Compiler(

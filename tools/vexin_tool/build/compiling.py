@@ -17,6 +17,9 @@ _CLASH = re.compile(
 )
 _EARLIER = r"(?m)^(.+\.h):\d+:\d+: note: previous (?:declaration|definition) of '%s'"
 _BOTH_TYPES = r"for '%s'; have '([^']*)'(?s:.*?)of '%s' with type '([^']*)'"
+_BOTH_PLACES = (
+    r"(?m)^(.+):(\d+):\d+: (?:error: conflicting|note: previous) [a-z ]+ '%s'"
+)
 
 
 def with_own_headers(source: Path) -> dict[Path, bytes]:
@@ -90,14 +93,28 @@ def _arity(function_type: str) -> int:
     return 0 if parameters in (")", "void)") else parameters.count(",") + 1
 
 
-def _takes_other_arguments(name: str, output: str) -> bool:
+def _takes_other_arguments(name: str, output: str, folder: Path) -> bool:
     types = re.search(_BOTH_TYPES % (name, name), output)
-    return types is not None and _arity(types[1]) != _arity(types[2])
+    both = list(types.groups()) if types else _as_written(name, output, folder)
+    return len(both) == 2 and _arity(both[0]) != _arity(both[1])
 
 
-def _refuse_other_arguments(error: BuildError, names: list[str], built: Path) -> None:
+def _as_written(name: str, output: str, folder: Path) -> list[str]:
+    """The parameters of both declarations. Before version 11, GCC says only where."""
+    found = []
+    for file, line in re.findall(_BOTH_PLACES % name, output)[:2]:
+        lines = text.decode(text.read_bytes(folder / file)).split("\n")[int(line) - 1 :]
+        code = re.sub(r"(?s)/\*.*?\*/|//[^\n]*|\s", "", "\n".join(lines))
+        found += re.findall(rf"{name}(\((?:[^()]|\([^()]*\))*\))", code)[:1]
+    return found
+
+
+def _refuse_other_arguments(
+    error: BuildError, names: list[str], built: Path, link_time: bool
+) -> None:
     """The rest of the kernel would go on calling such a function in the old way."""
-    nm = [toolchain.cross("gcc-nm"), "-gP", "--defined-only", str(built)]
+    nm = [toolchain.cross("gcc-nm" if link_time else "nm")]
+    nm += ["-gP", "--defined-only", str(built)]
     for name in re.findall(r"(?m)^(\w+) ", toolchain.call(nm, "nm failed")):
         if name in names:
             raise BuildError(
@@ -141,7 +158,8 @@ def compile_file(
         warnings = toolchain.call([*command, "-include", str(prelude)], failure, tree)
     finally:
         prelude.unlink()
-    changed = [name for name in clashes if _takes_other_arguments(name, first.output)]
-    if for_kernel and changed:
-        _refuse_other_arguments(first, changed, output)
+    if for_kernel:
+        said, folder = first.output, tree or Path()
+        if changed := [n for n in clashes if _takes_other_arguments(n, said, folder)]:
+            _refuse_other_arguments(first, changed, output, "-flto" in flags)
     return warnings

@@ -118,7 +118,7 @@ def stock_parts(kernel: Kernel, definers: Mapping[str, str]) -> Path:
         f"const unsigned char {fact} = {int(all(map(is_stock, functions)))};\n"
         for fact, functions in _PARTS.items()
     )
-    return _object(kernel, source, LINK_TIME if kernel.configuration.fast else ())
+    return _object(kernel, source, LINK_TIME if kernel.link_time else ())
 
 
 def state_table(kernel: Kernel, sources: Iterable[str], more: Iterable[bytes]) -> Path:

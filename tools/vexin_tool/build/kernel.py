@@ -171,9 +171,12 @@ class Kernel:
 
     def unit(self, source: str) -> Unit:
         """How a file is compiled if nothing replaces or wraps a name of it."""
-        return Unit(
-            source, "", self.configuration.fast and bool(_HOT.fullmatch(source))
-        )
+        return Unit(source, "", self.link_time and bool(_HOT.fullmatch(source)))
+
+    @functools.cached_property
+    def link_time(self) -> bool:
+        """Without it the fast build does the same, in more instructions."""
+        return self.configuration.fast and self.compiler.can_join(tuple(LINK_TIME))
 
     def _scan(self, name: str) -> _Scan:
         if name not in self._scanned:

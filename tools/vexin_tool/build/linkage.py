@@ -19,7 +19,7 @@ from pathlib import Path
 
 from ..host import toolchain
 from ..host.errors import UserError
-from . import facts, layout, store
+from . import compiler, facts, layout, store
 from .kernel import LINK_TIME, UNWRAPPED, Kernel, Unit
 
 _WRAPPER = re.compile(r"__(\w+)_from_arm")
@@ -191,8 +191,7 @@ class Linkage:
 
         def make(output: Path) -> None:
             command = [kernel.compiler.gcc, *kernel.compiler.flags(True), *LINK_TIME]
-            command += "-w -r -nostdlib -flto-partition=one".split()
-            command += ["-flinker-output=nolto-rel", "-o", str(output)]
+            command += [*compiler.JOINING, "-o", str(output)]
             failure = "the build failed: the kernel's files do not fit together"
             toolchain.call(
                 [*command, *kernel.objects(units), known], failure, kernel.root
@@ -236,7 +235,7 @@ class Linkage:
             parts[part if part in parts else ""].append(unit)
         kernel.objects([unit for unit in units if unit.preamble])
         core = facts.stock_parts(kernel, definers)
-        if kernel.configuration.fast:
+        if kernel.link_time:
             core = self._optimised_together(parts["together"], core)
         made = [core, facts.state_table(kernel, [u.source for u in units], programs)]
         return [
