@@ -82,7 +82,7 @@ class Recorder(Session):
         for end in ("in", "out"):
             os.mkfifo(board.work / f"{_MONITOR}.{end}")
         monitor = ["-chardev", f"pipe,id=monitor,path={_MONITOR}"]
-        monitor += ["-mon", "chardev=monitor,mode=control"]
+        monitor += ["-qmp", "chardev:monitor"]
         super().__init__(
             _with_log(board, "record", *monitor), listener, source, timeout
         )

@@ -4,13 +4,14 @@ import functools
 import os
 import shutil
 import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from .errors import BuildError, UserError
 
 CROSS = "arm-none-eabi-"
-GDB = "gdb-multiarch|arm-none-eabi-gdb"
+GDB = "gdb-multiarch|arm-none-eabi-gdb|arm-none-eabi-gdb-py|arm-none-eabi-gdb-py3"
 
 
 def locate(names: str) -> str | None:
@@ -55,9 +56,12 @@ def call(command: Sequence[str | Path], failure: str, cwd: Path | None = None) -
 
 
 def tied_to_us(command: Sequence[str]) -> list[str]:
-    """Make a command die with the thread that starts it, even by SIGKILL (Linux)."""
-    setpriv = shutil.which("setpriv")
-    return [setpriv, "--pdeathsig", "KILL", *command] if setpriv else list(command)
+    """Make a command die with us, even by SIGKILL. The thread that starts it must stay
+    for as long as the command is to run."""
+    if setpriv := shutil.which("setpriv"):
+        return [setpriv, "--pdeathsig", "KILL", *command]
+    tether = str(Path(__file__).with_name("tether.py"))
+    return [sys.executable, "-IS", tether, str(os.getpid()), *command]
 
 
 def processors() -> int:

@@ -1,13 +1,16 @@
 """Starting and ending QEMU. Nothing listens on a port, and runs share no file."""
 
 import contextlib
+import os
 import socket
+import stat
 import subprocess
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..host import toolchain
+from ..host import io_uring, toolchain
 
 BOOT_BLOCK = 0x1000  # BOARD_BOOT_BLOCK in arch/board.h
 BOOT_INPUT_LIMIT = 0xE000  # leaves room in that block for the options
@@ -72,6 +75,28 @@ def _command(board: Board, uarts: list[int]) -> list[str]:
     return command + list(board.qemu_arguments)
 
 
+def _start(board: Board, uarts: list[int], log: Path) -> "subprocess.Popen[bytes]":
+    """For a thread of its own, which is left without io_uring and without setuid."""
+    if not (board.wrapper and _is_setuid(board.wrapper[0])):
+        io_uring.hide()
+    with log.open("wb") as log_file:
+        return subprocess.Popen(
+            toolchain.tied_to_us([*board.wrapper, *_command(board, uarts)]),
+            cwd=board.work,
+            stdin=subprocess.DEVNULL,
+            stdout=log_file,
+            stderr=log_file,
+            pass_fds=[*uarts, *board.descriptors],
+            start_new_session=True,  # the terminal's Ctrl-C is not for QEMU
+        )
+
+
+def _is_setuid(program: str) -> bool:
+    """As bubblewrap is on some systems."""
+    path = toolchain.locate(program)
+    return path is not None and bool(os.stat(path).st_mode & stat.S_ISUID)
+
+
 @contextlib.contextmanager
 def boot(board: Board) -> Iterator[Machine]:
     """Start QEMU, and end it when the block is left, however that happens."""
@@ -82,18 +107,10 @@ def boot(board: Board) -> Iterator[Machine]:
     log = board.work / "qemu.log"
     console, their_console = socket.socketpair()
     reports, their_reports = socket.socketpair()
-    with console, reports:
-        with their_console, their_reports, log.open("wb") as log_file:
+    with console, reports, ThreadPoolExecutor(1) as starter:
+        with their_console, their_reports:
             uarts = [their_console.fileno(), their_reports.fileno()]
-            process = subprocess.Popen(
-                toolchain.tied_to_us([*board.wrapper, *_command(board, uarts)]),
-                cwd=board.work,
-                stdin=subprocess.DEVNULL,
-                stdout=log_file,
-                stderr=log_file,
-                pass_fds=[*uarts, *board.descriptors],
-                start_new_session=True,  # the terminal's Ctrl-C is not for QEMU
-            )
+            process = starter.submit(_start, board, uarts, log).result()
         try:
             yield Machine(process, console, reports, log)
         finally:

@@ -187,7 +187,7 @@ class Session:
         self._deadline = time.monotonic() + _SECONDS_TO_REPORT
         gdb = stopper.request_report(self._board)
         if gdb is None:
-            self._listener.reports("  Install gdb-multiarch to be told where it was.\n")
+            self._listener.reports("  Install gdb to be told where it was.\n")
             self._verdict = status
         else:
             self._cleanup.callback(gdb.wait)
