@@ -2,6 +2,7 @@
 # so that make and `vexin run` share one set of flags and one cache of objects.
 
 PREFIX ?= /usr/local
+ROOTS ?= /var/tmp/vexin-debian
 VERSION := $(shell cat VERSION)
 
 # make run APP=file.c KERNEL=folder FAST=1 SET="NPROC=20 QUANTUM=10" ARGS="--mem 16M"
@@ -11,10 +12,11 @@ BUILD = $(APP_WORDS) $(if $(FAST),--fast) $(addprefix --set ,$(SET)) \
 	$(addprefix --kernel ,$(KERNEL))
 VEXIN = tools/vexin
 SETUP = tools/setup.sh
-PYTEST = "$$($(SETUP) --python pytest)" -m pytest \
-	$$($(SETUP) --python pytest xdist >/dev/null && printf %s "-n auto --dist loadgroup")
+PYTHON = "$$($(SETUP) --python)"
+PYTEST = $(SETUP) --run pytest \
+	$$($(SETUP) --run pytest -VV 2>&1 | grep -q xdist && printf %s "-n auto --dist loadgroup")
 
-.PHONY: all run debug test test-long lint bench install uninstall dist clean help FORCE
+.PHONY: all run debug test test-long test-debian lint bench install uninstall dist clean help FORCE
 
 all: build/xinu.elf ## build build/xinu.elf, which boots in plain QEMU
 
@@ -49,13 +51,16 @@ test-long: ## run the slow tests: sweeps, many seeds, a browser
 	@$(SETUP) run test long bench
 	@$(PYTEST) -m long $(ARGS)
 
+test-debian: ## as root: run both on another Debian release, as in SUITE=trixie
+	@tools/debian_root.sh $(call quote,$(ROOTS)) $(call quote,$(SUITE)) $(call quote,$(value DO))
+
 lint: ## check formatting, warnings, types and the order of the levels
 	@$(SETUP) run lint
-	@python3 tools/lint.py $(ARGS)
+	@$(PYTHON) tools/lint.py $(ARGS)
 
 bench: ## measure the kernel in guest instructions, and the tools in seconds
 	@$(SETUP) run test bench
-	@python3 tools/bench/bench.py $(ARGS)
+	@$(PYTHON) tools/bench/bench.py $(ARGS)
 
 compile_commands.json: FORCE ## describe the build to an editor
 	@$(SETUP) run

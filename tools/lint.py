@@ -4,8 +4,10 @@ import os
 import re
 import subprocess
 import sys
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tools"))
@@ -13,38 +15,41 @@ sys.path.insert(0, str(ROOT / "tools"))
 from vexin_tool.build import kernel, layout  # noqa: E402
 from vexin_tool.host import toolchain  # noqa: E402
 
+LEVELS: tuple[str | tuple[str, ...], ...]
 LEVELS = ("lib/", "arch/", "mm/", "proc/", ("dev/", "kernel/", "config/"), "vm/")
 LEVELS += ("apps/", "checks/")  # the checks may call anything
 BOARD_SOURCES = layout.sources_in(ROOT, (*layout.KERNEL_FOLDERS, "vm", "apps"))
 
+UNTYPED = [f"tools/bench/{name}.py" for name in ("grading", "malloc", "user")]
+Job = TypeVar("Job")
+Source = tuple[str, list[str]]  # a file, and its further flags
 
-def files(*patterns):
+
+def files(*patterns: str) -> list[str]:
     found = (path.relative_to(ROOT) for each in patterns for path in ROOT.rglob(each))
     return sorted(str(path) for path in found if path.parts[0] not in ("build", ".git"))
 
 
-def complaints(*command):
+def complaints(*command: str | Path) -> str:
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     return (done.stdout + done.stderr or "failed\n") if done.returncode else ""
 
 
-def python_module(name, *arguments):
-    asked = [ROOT / "tools/setup.sh", "--python", name]
-    python = subprocess.check_output(asked, text=True).strip()
-    return complaints(python, "-m", name, *arguments)
+def python_module(name: str, *arguments: str) -> str:
+    return complaints(ROOT / "tools/setup.sh", "--run", name, *arguments)
 
 
-def in_parallel(function, items):
+def in_parallel(function: Callable[[Job], str], items: Iterable[Job]) -> str:
     with ThreadPoolExecutor(toolchain.processors()) as pool:
         return "".join(pool.map(function, items))
 
 
-def clang_format():
+def clang_format() -> str:
     mode = ["-i"] if "--fix" in sys.argv else ["--dry-run", "-Werror"]
     return complaints("clang-format", *mode, *files("*.c", "*.h"))
 
 
-def other_c_files():
+def other_c_files() -> Iterator[Source]:
     """C outside the kernel, with the flags in the nearest `.lint-flags` above it.
 
     Flags that open with `host` are for C that is compiled for the host. `skip` is
@@ -58,14 +63,15 @@ def other_c_files():
             yield source, words
 
 
-def board_files():
-    return [(source, []) for source in BOARD_SOURCES] + list(other_c_files())
+def board_files() -> list[Source]:
+    ours: list[Source] = [(source, []) for source in BOARD_SOURCES]
+    return [*ours, *other_c_files()]
 
 
-def warnings():
+def warnings() -> str:
     """gcc with -Wall -Wextra -Werror, in both builds, optimiser and all."""
 
-    def check(job):
+    def check(job: tuple[kernel.Kernel, str, list[str]]) -> str:
         build, source, extra = job
         if extra[:1] == ["host"]:
             return ""  # the tests compile these with -Werror
@@ -82,13 +88,13 @@ def warnings():
     return in_parallel(check, jobs)
 
 
-def clang_tidy():
+def clang_tidy() -> str:
     build = kernel.Kernel(kernel.Configuration())
     board = ["--target=arm-none-eabi", "-mcpu=arm926ej-s", "-ffreestanding"]
     board += ["-Wno-unknown-attributes"]
     board += ["-nostdlibinc", "-DVEXIN_CHECKED=1", *build.include_flags(Path())]
 
-    def check(job):
+    def check(job: Source) -> str:
         source, extra = job
         flags = extra[1:] if extra[:1] == ["host"] else extra + board
         return complaints("clang-tidy", "--quiet", source, "--", "-std=gnu17", *flags)
@@ -96,24 +102,21 @@ def clang_tidy():
     return in_parallel(check, [job for job in board_files() if job[0].endswith(".c")])
 
 
-def flake8():
+def flake8() -> str:
     return python_module("flake8", "tools/vexin", *files("*.py"))
 
 
-def mypy():
-    sources = [
-        name
-        for name in files("*.py")
-        if name.startswith(("tools/vexin_tool", "tools/gdb"))
-    ]
+def mypy() -> str:
+    sources = [name for name in files("*.py") if name.startswith("tools/")]
+    sources = [name for name in sources if name not in UNTYPED]
     return python_module("mypy", "--strict", "--cache-dir=build/mypy", *sources)
 
 
-def level_of(source):
+def level_of(source: str) -> int:
     return next(i for i, prefix in enumerate(LEVELS) if source.startswith(prefix))
 
 
-def levels():
+def levels() -> str:
     """Every upward reference must be in the table of docs/architecture.md."""
     page = (ROOT / "docs/architecture.md").read_text()
     table = page.partition("### Upward calls")[2].partition("\n#")[0]
@@ -148,7 +151,7 @@ def levels():
     return "".join(problems)
 
 
-def main():
+def main() -> int:
     checks = (clang_format, warnings, clang_tidy, levels, flake8, mypy)
     chosen = [word for word in sys.argv[1:] if word != "--fix"]
     failed = 0
