@@ -38,6 +38,7 @@ class Value:
 
 class Symtab:
     filename: str
+    def fullname(self) -> str: ...
 
 class Symtab_and_line:
     symtab: Symtab | None

@@ -23,7 +23,7 @@ _SETTINGS = (
 @functools.cache
 def install() -> None:
     for setting in _SETTINGS:
-        gdb.execute(f"set {setting}")
+        gdb.execute(f"set {setting}", to_string=True)  # some would announce themselves
     gdb.execute("skip -gfile arch/cpu.h", to_string=True)  # disable, restore, enable
     for checks in ("checks/*", "checks/*/*", "checks/*/*/*"):
         gdb.execute(f"skip -gfile {checks}", to_string=True)

@@ -38,9 +38,11 @@ def _await_output() -> None:
 class Stop(gdb.Breakpoint):
     """A breakpoint that speaks for itself."""
 
+    for_an_editor = False
+
     def __init__(self, place: str, internal: bool = True) -> None:
         super().__init__(place, internal=internal)
-        self.silent = True
+        self.silent = not Stop.for_an_editor
 
     def explain(self) -> None:
         raise NotImplementedError
@@ -179,6 +181,12 @@ def _stopped(event: gdb.StopEvent) -> None:
 
 
 installed: dict[type[Stop], Stop] = {}
+
+
+def serve_an_editor() -> None:
+    """gdb reports a silent stop with no frame, and VS Code continues from those."""
+    Stop.for_an_editor = True
+    installed[Fault].silent = installed[End].silent = False
 
 
 def install() -> None:

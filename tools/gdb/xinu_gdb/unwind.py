@@ -13,7 +13,7 @@ from typing import Any
 
 import gdb
 
-from . import target, wrappers
+from . import stops, target, wrappers
 from .target import unsigned
 
 _REGISTERS = (*(f"r{n}" for n in range(13)), "sp", "lr", "pc", "cpsr")
@@ -103,6 +103,11 @@ class _Unwinder:
 _unwinder = _Unwinder()
 
 
+def _file_of(symtab: "gdb.Symtab") -> str:
+    """For a filtered frame, gdb gives an editor no folder to find the file in."""
+    return symtab.fullname() if stops.Stop.for_an_editor else symtab.filename
+
+
 class _Renamed:
     """A frame as `bt` would show it, but with another name, and no arguments."""
 
@@ -121,7 +126,7 @@ class _Renamed:
 
     def filename(self) -> str | None:
         place = self._place
-        return place.symtab.filename if place and place.symtab else None
+        return _file_of(place.symtab) if place and place.symtab else None
 
     def line(self) -> int | None:
         return self._place.line if self._place else None
@@ -158,6 +163,10 @@ class _Readable:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._shown, name)
+
+    def filename(self) -> Any:
+        symtab = self._shown.inferior_frame().find_sal().symtab
+        return _file_of(symtab) if symtab else self._shown.filename()
 
     def _guarded(self, variables: Any) -> list[_Variable]:
         frame = self._shown.inferior_frame()

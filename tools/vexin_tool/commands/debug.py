@@ -15,14 +15,15 @@ import dataclasses
 import os
 import re
 import shlex
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..build import changes
-from ..debug import debugger
+from ..debug import choice, debugger, vscode
 from ..debug.recording import Recorder
-from ..host import paths, text, toolchain
+from ..host import paths, text
 from ..host.errors import UserError
 from ..run import launch, options, seeds
 from ..run.board import Board
@@ -67,6 +68,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="with --wait, keep NAME as a link to the run's folder, for an editor",
     )
+    parser.add_argument(
+        "--vscode",
+        action="store_true",
+        help=f"add an entry to {vscode.LAUNCH_FILE}, and wait for VS Code to start it",
+    )
     _keep_gdb_arguments(parser)
 
 
@@ -85,6 +91,8 @@ def _keep_gdb_arguments(parser: argparse.ArgumentParser) -> None:
 def _refuse_clashes(args: argparse.Namespace) -> None:
     if args.timeout and not args.record:
         raise UserError("--timeout limits a recording: add --record")
+    if args.vscode and (args.link or args.record):
+        raise UserError("--vscode goes with neither --link nor --record")
     if args.link and not args.wait:
         raise UserError("--link is for attaching from elsewhere: add --wait")
     if args.record and args.clock == "real":
@@ -130,7 +138,9 @@ def _for_stepping(board: Board, counted: bool, real: bool) -> Board:
 
 def main(args: argparse.Namespace) -> int:
     _refuse_clashes(args)
-    toolchain.require(toolchain.GDB)
+    gdb = choice.gdb_with_python()
+    if args.vscode:
+        args.wait, args.link = True, vscode.LINK
     counted = is_counted(args, args.record)
     source = debugger.console_input(args.wait)
     if args.input:
@@ -148,4 +158,7 @@ def main(args: argparse.Namespace) -> int:
             board = _for_stepping(board, counted, args.clock == "real")
         changed = changes.gather(args.kernel, paths.ROOT, args.files).sources
         arguments = _legible_sources([*args.files, *changed], work) + args.gdb_arguments
+        if args.vscode:
+            vscode.write_launch_file(gdb)
+            print(f'vexin: in VS Code, start "{vscode.NAME}" (F5).', file=sys.stderr)
         return debugger.debug(board, arguments, "main", source, args.wait, instructions)

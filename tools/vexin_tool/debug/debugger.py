@@ -16,9 +16,10 @@ from ..host.errors import COMPLETED, UserError
 from ..run.board import COUNTED, GDB_SOCKET, Board, Machine
 from ..run.keyboard import Input
 from ..run.session import Listener, Session, standard_listener
+from . import choice
 
-SETUP = "setup.gdb"  # in the work folder: symbols and the extension
-ATTACH = "attach.gdb"  # that, and then connecting
+SETUP = "setup.gdb"  # in the work folder: symbols and the extension, for an editor
+ATTACH = "attach.gdb"  # the same for a terminal, and then connecting
 _KEYS = "keys"
 _READING = "reading"
 _OUTPUT_FLAG = "output"  # gdb makes it, and waits until we have caught up
@@ -42,12 +43,13 @@ def _write_scripts(board: Board, opening: str) -> Path:
     ]
     ends = (str(board.work / GDB_SOCKET), str(board.work / _OUTPUT_FLAG))
     attach = [
-        f"source {board.work / SETUP}",
+        *setup,
         "python from xinu_gdb import attach, replay",
         f"python attach.connect{ends!r}",
         f"python {opening}",
     ]
-    for name, lines in ((SETUP, setup), (ATTACH, attach)):
+    editor = [*setup, "python from xinu_gdb import stops; stops.serve_an_editor()"]
+    for name, lines in ((SETUP, editor), (ATTACH, attach)):
         (board.work / name).write_bytes(os.fsencode("\n".join([*lines, ""])))
     return board.work / ATTACH
 
@@ -153,7 +155,7 @@ def debug(
     With `wait`, the user starts gdb, and the status is the board's. A board that
     replays a recording comes with that recording's length, and is opened at its end.
     """
-    gdb = toolchain.require(toolchain.GDB)
+    gdb = choice.gdb_with_python()
     source = source or console_input(wait)
     listener, opening = standard_listener(), f"attach.run_to({stop_at!r})"
     if recorded_instructions is not None:
