@@ -5,6 +5,7 @@ import importlib
 import os
 import signal
 import sys
+from collections.abc import Collection
 from types import FrameType
 
 from .host import paths
@@ -18,11 +19,12 @@ COMMANDS = {
     "heap": "replay and compare allocation schemes on the board",
     "lab": "hand out and grade labs",
     "build": "build a bootable image without running it",
-    "doctor": "say which tools are there, and how to get the missing ones",
+    "doctor": "try each tool, and say how to fix what does not work",
 }
 
 
-def _parser(words: list[str]) -> argparse.ArgumentParser:
+def parser_for(commands: Collection[str]) -> argparse.ArgumentParser:
+    """The parser, with the arguments of only these commands filled in."""
     parser = argparse.ArgumentParser(
         prog="vexin",
         description="Vexin, a Xinu-style teaching kernel for QEMU's versatilepb board.",
@@ -36,7 +38,7 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
         subparser = subparsers.add_parser(
             name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
         )
-        if words[:1] == [name]:
+        if name in commands:
             module = importlib.import_module(f"{__package__}.commands.{name}")
             subparser.description = module.__doc__
             module.add_arguments(subparser)
@@ -54,7 +56,7 @@ def main() -> int:
         signal.signal(number, _leave)
     words = sys.argv[1:]
     try:
-        parser = _parser(words)
+        parser = parser_for(words[:1])
         if not words:
             parser.print_help(sys.stderr)
             return USAGE
