@@ -18,6 +18,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 MEASURED = re.compile(r"(?:\./)?((?:mm|proc|vm)/[\w/]+\.c):?$")
 
+Place = tuple[str, int]  # a file and a line
+
 STAND_IN = """#!/bin/sh
 for word; do
     [ "$previous" = -kernel ] && image=$word
@@ -32,7 +34,7 @@ exec {qemu} "$@"
 """
 
 
-def line_table(image):
+def line_table(image: Path) -> dict[Place, set[int]]:
     """Each (file, line) of the measured folders, with the addresses where it starts."""
     listing = subprocess.run(
         ["arm-none-eabi-objdump", "--dwarf=decodedline", "--wide", image],
@@ -40,18 +42,18 @@ def line_table(image):
         text=True,
         errors="replace",
     ).stdout
-    table, source = collections.defaultdict(set), None
+    table, source = collections.defaultdict(set), ""
     for row in listing.splitlines():
         if row.endswith((":", "[++]")):
             heading = MEASURED.match(row.removeprefix("CU: ").removesuffix("[++]"))
-            source = heading and heading[1]
+            source = heading[1] if heading else ""
         elif source and (entry := re.match(r"\S+ +(\d+) +(0x\w+)", row)):
             table[source, int(entry[1])].add(int(entry[2], 16))
     return table
 
 
-def gather(folder):
-    reached = collections.defaultdict(bool)
+def gather(folder: Path) -> dict[Place, bool]:
+    reached: dict[Place, bool] = collections.defaultdict(bool)
     for image in folder.glob("*.elf"):
         run = {
             int(address, 16)
@@ -63,8 +65,8 @@ def gather(folder):
     return reached
 
 
-def print_table(reached):
-    totals = collections.defaultdict(list)
+def print_table(reached: dict[Place, bool]) -> None:
+    totals: dict[str, list[bool]] = collections.defaultdict(list)
     for source in sorted({source for source, _ in reached}):
         lines = {line: hit for (name, line), hit in reached.items() if name == source}
         missed = " ".join(str(line) for line in sorted(lines) if not lines[line])
@@ -75,7 +77,7 @@ def print_table(reached):
         print(f"{folder + '/':28} {sum(hits):4}/{len(hits):<4} {share:.1f}%")
 
 
-def main():
+def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         stand_in = folder / "qemu-system-arm"

@@ -9,7 +9,7 @@ sys.path[:0] = [str(HERE.parent), str(HERE.parents[1] / "tests")]
 QUICK = ("kernel", "malloc", "host")
 
 
-def main():
+def main() -> None:
     known = sorted({path.stem for path in HERE.glob("*.py")} - {"bench"})
     for name in sys.argv[1:] or QUICK:
         if name not in known:

@@ -13,17 +13,17 @@ from vexin_tool.run import options  # noqa: E402
 SLIVER = 32  # bytes, at most
 
 
-def row(*cells):
+def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |")
 
 
-def heading(*cells):
+def heading(*cells: str) -> None:
     print()
     row(*cells)
     print("|---|" + "--:|" * (len(cells) - 1))
 
 
-def every_scheme(image):
+def every_scheme(image: Path) -> None:
     started = time.monotonic()
     traces = list(map(workloads.generate, workloads.WORKLOADS))
     jobs = [[replay.job_for(t, s, None) for s in schemes.usual()] for t in traces]
@@ -38,7 +38,7 @@ def every_scheme(image):
         row(f"`{results[0].job.scheme.name}`", *cells)
 
 
-def holes_after_churn(image):
+def holes_after_churn(image: Path) -> None:
     trace = workloads.generate("churn1000")
     heading("scheme", "holes", "slivers", "slivers in the front half", "largest hole")
     for name in ("first-fit", "next-fit", "best-fit", "worst-fit"):
@@ -53,7 +53,7 @@ def holes_after_churn(image):
         row(f"`{name}`", len(holes), len(slivers), f"{front:.0%}", largest)
 
 
-def laziness(image):
+def laziness(image: Path) -> None:
     trace = workloads.generate("steady")
     heading("scheme", "splits", "merges", "instructions")
     for name in ("buddy", "lazy-buddy"):
@@ -63,7 +63,7 @@ def laziness(image):
         row(f"`{name}`", seen.splits, seen.merges, f"{seen.mean_cost:.0f}")
 
 
-def main():
+def main() -> None:
     with options.work_folder() as work:
         image = replay.build(work)
         for measure in (every_scheme, holes_after_churn, laziness):

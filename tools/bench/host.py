@@ -6,10 +6,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-VEXIN = [sys.executable, ROOT / "tools/vexin"]
+VEXIN = [sys.executable, str(ROOT / "tools/vexin")]
 SLEEPER = """#include <xinu.h>
 #include <arch/board.h>
 void main(void) {
@@ -20,11 +21,14 @@ void main(void) {
 }
 """
 
+# Given the attempt's number, it prepares for it and returns more of its environment.
+Preparation = Callable[[int], dict[str, str]]
 
-def timed(label, command, before):
+
+def timed(label: str, command: Sequence[str | Path], before: Preparation) -> str:
     times = []
     for attempt in range(5):
-        environment = {**os.environ, **(before(attempt) or {})}
+        environment = {**os.environ, **before(attempt)}
         start = time.perf_counter()
         done = subprocess.run(
             command,
@@ -38,23 +42,23 @@ def timed(label, command, before):
     return done.stdout.decode()
 
 
-def main():
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         source = work / "prog.c"
 
-        def empty_cache(attempt):
+        def empty_cache(attempt: int) -> dict[str, str]:
             return {"VEXIN_CACHE": str(work / f"cache-{attempt}")}
 
-        def saving(content):
-            def save(attempt):
+        def saving(content: str) -> Preparation:
+            def save(attempt: int) -> dict[str, str]:
                 source.write_text(f"{content}int edit = {attempt};\n")
                 return empty_cache(0)
 
             return save
 
         timed("a clean build", [*VEXIN, "build", "-o", work / "xinu.elf"], empty_cache)
-        run = [*VEXIN, "run", source]
+        run = [*VEXIN, "run", str(source)]
         timed(
             "an edited program built, booted and finished",
             run,
@@ -65,12 +69,12 @@ def main():
         print(f"          which was {slept:.6f} s on the board's counter")
         change = work / "ready.c"
 
-        def editing(attempt):
+        def editing(attempt: int) -> dict[str, str]:
             source.write_text("void main() {}")
             kernel_file = (ROOT / "proc/ready.c").read_text()
             change.write_text(f"{kernel_file}int edit = {attempt};\n")
             return empty_cache(0)
 
         timed("the same, after an edit to ready.c", [*run, "--kernel", change], editing)
-        grade = [*VEXIN, "lab", "grade", "create", ROOT]
+        grade = [*VEXIN, "lab", "grade", "create", str(ROOT)]
         timed("one submission graded", grade, lambda _attempt: empty_cache(0))

@@ -1,6 +1,7 @@
 """Kernel operations in guest instructions, beside the figures of other kernels."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from vexin_tool.build import program
@@ -9,7 +10,7 @@ from vexin_tool.run import board, options, session
 
 # Stated figures, not measured here. docs/development.md gives their origin.
 PEERS = ("Xinu", "Emb.Xinu", "FreeRTOS", "ThreadX")
-STATED = {
+STATED: dict[str, tuple[int | str, ...]] = {
     "yield": (164, 176, 71, 78),
     "yield50": (452, 463, 70, 77),
     "sem_uncontended": (76, 60, 122, 60),
@@ -22,7 +23,7 @@ STATED = {
 }
 
 
-def measure(fast, settings=()):
+def measure(fast: bool, settings: tuple[str, ...] = ()) -> dict[str, float]:
     source = Path(__file__).with_suffix(".c")
     with options.work_folder() as work:
         image = program.build_image(
@@ -38,11 +39,11 @@ def measure(fast, settings=()):
     return figures
 
 
-def row(name, cells):
+def row(name: str, cells: Iterable[int | str]) -> None:
     print(f"{name:16}" + "".join(f"{cell:>10}" for cell in cells))
 
 
-def main():
+def main() -> None:
     tables = ((), ("NPROC=1000",))
     ours = [measure(fast, table) for table in tables for fast in (True, False)]
     print("The method holds: a loop of 4 instructions measures 4.00 in each build.\n")

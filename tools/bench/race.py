@@ -19,8 +19,8 @@ COUNTER = ROOT / "tests/debug/counter.c"
 SEEDS = range(1, 101)
 
 
-def failures(machine):
-    def fails(seed):
+def failures(machine: board.Board) -> int:
+    def fails(seed: int) -> bool:
         with options.work_folder() as work:
             own = seeds.seeded(dataclasses.replace(machine, work=work), seed)
             return session.capture(own, 60).status != 0
@@ -29,15 +29,15 @@ def failures(machine):
         return sum(pool.map(fails, SEEDS))
 
 
-def seconds_to_race(source, folder):
+def seconds_to_race(source: str, folder: Path) -> str:
     (folder / "prog.c").write_text(source)
     start = time.monotonic()
-    command = [sys.executable, ROOT / "tools/vexin", "race", "prog.c"]
+    command = [sys.executable, str(ROOT / "tools/vexin"), "race", "prog.c"]
     status = subprocess.run(command, cwd=folder, capture_output=True).returncode
     return f"{time.monotonic() - start:.1f} s, exit status {status}"
 
 
-def main():
+def main() -> None:
     with options.work_folder() as work:
         image = program.build_image(Kernel(Configuration()), [COUNTER], work)
         for additions in (1, 10, 1000):
