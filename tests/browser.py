@@ -4,11 +4,10 @@ import base64
 import json
 import os
 import select
-import shutil
 import subprocess
 import sys
 
-from support import PATIENCE
+from support import PATIENCE, tool
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
@@ -24,7 +23,7 @@ ON_3_AND_4 = (
 
 class Browser:
     def __init__(self, profile, width=1280, height=720):
-        chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+        chromium = tool("chromium", "chromium-browser")
         flags = [*FLAGS, f"--user-data-dir={profile}"]
         flags += ["--no-sandbox"] if os.geteuid() == 0 else []  # root has no choice
         self.process = subprocess.Popen(

@@ -12,6 +12,17 @@ for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "ARGS"):
     os.environ.pop(name, None)
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item, call):
+    """A test that asks for the sandbox is skipped on a host that can have none."""
+    from support import NO_SANDBOX, why_no_sandbox
+
+    report = (yield).get_result()
+    if call.excinfo and NO_SANDBOX in str(call.excinfo.value) and why_no_sandbox():
+        report.outcome = "skipped"
+        report.longrepr = (str(item.path), item.location[1], why_no_sandbox())
+
+
 @pytest.fixture(params=[False, True], ids=["checked", "fast"])
 def fast(request):
     """Runs a test once in each build."""

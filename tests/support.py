@@ -15,14 +15,56 @@ import termios
 import time
 from pathlib import Path
 
+import pytest
 from vexin_tool.build import program
 from vexin_tool.build.kernel import Configuration, Kernel
+from vexin_tool.lab.sandbox import Sandbox
 from vexin_tool.run import board, options, session
 
 ROOT = Path(__file__).resolve().parents[1]
 VEXIN = [sys.executable, str(ROOT / "tools/vexin")]
 DONE = "\nAll user processes have completed.\n"
 PATIENCE = 180  # seconds before a hang is called a failure; never a measure of speed
+NO_SANDBOX = "there is no sandbox"
+
+# On macOS this is clang. Each compiler is told to ignore the other's warning options.
+HOST_CC = [os.environ.get("CC", "gcc"), "-std=gnu17", "-Wno-unknown-warning-option"]
+
+
+def tool(*names):
+    """The path of the first of some commands. Without one, the test is skipped."""
+    found = next(filter(None, map(shutil.which, names)), None)
+    return found or pytest.skip(f"this host has no {names[0]}")
+
+
+@functools.cache
+def why_no_sandbox():
+    return Sandbox([], required=False).why_not
+
+
+def skip_without_sandbox():
+    if why_not := why_no_sandbox():
+        pytest.skip(f"{why_not}; see `vexin doctor`")
+
+
+def stand_ins(folder, **scripts):
+    """Shell scripts in place of commands; `_` in a name is `-`. Returns a PATH."""
+    folder.mkdir(exist_ok=True)
+    for name, body in scripts.items():
+        path = folder / name.replace("_", "-")
+        path.write_text(f"#!/bin/sh\n{body}\n")
+        path.chmod(0o755)
+    return f"{folder}:{os.environ['PATH']}"
+
+
+def path_without(folder, *prefixes):
+    """A PATH of one folder, with every command but those whose names begin so."""
+    folder.mkdir(exist_ok=True)
+    for place in filter(os.path.isdir, os.get_exec_path()):
+        for name in set(os.listdir(place)) - set(os.listdir(folder)):
+            if not name.startswith(prefixes):
+                (folder / name).symlink_to(Path(place, name).absolute())
+    return str(folder)
 
 
 def vexin(*words, stdin=b"", cwd=None, env=None):
@@ -38,6 +80,8 @@ def vexin(*words, stdin=b"", cwd=None, env=None):
     done.stdout = done.stdout.decode(errors="replace")
     done.stderr = done.stderr.decode(errors="replace")
     assert "Traceback" not in done.stderr, done.stderr
+    if NO_SANDBOX in done.stderr and "PATH" not in (env or {}):
+        skip_without_sandbox()
     return done
 
 
@@ -89,7 +133,7 @@ def run_on_host(folder, sources, *arguments, flags=()):
     """Compile C for the host under ASan and UBSan, run it, and return its output."""
     binary = folder / "host-test"
     subprocess.run(
-        ["gcc", "-std=gnu17", "-g", "-O1", "-Wall", "-Werror", "-fno-builtin"]
+        [*HOST_CC, "-g", "-O1", "-Wall", "-Werror", "-fno-builtin"]
         + ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
         + ["-fno-strict-aliasing", "-DVEXIN_CHECKED=0", "-iquote", ".", *flags]
         + [*map(str, sources), "-o", str(binary)],

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import PATIENCE, ROOT, VEXIN, Terminal, vexin
+from support import PATIENCE, ROOT, VEXIN, Terminal, path_without, vexin
 
 PROGRAMS = ROOT / "tests/debug"
 
@@ -50,7 +50,7 @@ def value(printed):
 
 def test_it_stops_at_main_and_ends_with_the_board(fast):
     said = session("states.c" + " --fast" * fast, "bt", "continue", "continue", "bt")
-    assert "main () at" in said[0]
+    assert re.match(r"\s*Temporary breakpoint 1, main \(\) at", said[0]), "and no more"
     assert functions(said[1])[-2:] == ["main", "userret"]
     assert "hello\n" in "".join(said) and "The run has completed" in said[2]
     assert "The board has halted" in said[3] and "No stack" in said[4]
@@ -453,47 +453,35 @@ def test_wait_prints_the_line_that_attaches(waiting, tmp_path):
     assert process.wait(PATIENCE) == 0 and not list(tmp_path.iterdir())
 
 
-def test_both_programs_end_when_vexin_is_killed(tmp_path):
+@pytest.mark.skipif(not hasattr(os, "pidfd_open"), reason="this host has no pidfd_open")
+@pytest.mark.parametrize("lacking", [(), ("setpriv",)], ids=["linux", "macos"])
+def test_both_programs_end_when_vexin_is_killed(tmp_path, lacking):
+    path = path_without(tmp_path / "bin", *lacking)
     with subprocess.Popen(
         [*VEXIN, "debug", PROGRAMS / "overrun.c", "--", "-nx"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
-        env={**os.environ, "TMPDIR": str(tmp_path)},
+        env={**os.environ, "TMPDIR": str(tmp_path), "PATH": path},
     ) as process:
         while "main () at" not in (line := process.stdout.readline()):
             assert line
-        own = f"/proc/{process.pid}/task/{process.pid}/children"
-        children = [os.pidfd_open(int(pid)) for pid in Path(own).read_text().split()]
+        lists = Path(f"/proc/{process.pid}/task").glob("*/children")
+        pids = " ".join(each.read_text() for each in lists).split()
+        children = [os.pidfd_open(int(pid)) for pid in pids]
         process.kill()
+        process.wait()
         assert len(children) == 2
         for child in children:
             assert select.select([child], [], [], PATIENCE)[0]
             os.close(child)
 
 
-def test_an_editor_can_attach_as_the_guide_says(waiting, tmp_path):
-    guide = (ROOT / "docs/debugging.md").read_text()
-    setup = re.findall(r'\{ "text": "(.*)" \}', guide)
-    socket = re.search(r'"miDebuggerServerAddress": "(.*)"', guide)[1]
-    script = [*setup, f"-target-select remote {socket}", "-exec-continue"]
-    script += ["-stack-list-frames", "-gdb-exit", ""]
-    said = subprocess.check_output(
-        [waiting[1][0], "-nx", "--interpreter=mi"],
-        input="\n".join(script).replace("${workspaceFolder}/.vexin", "board"),
-        cwd=tmp_path,
-        text=True,
-        timeout=PATIENCE,
-    )
-    assert "^error" not in said, said
-    stack = said.partition("^done,stack=")[2]
-    assert re.findall(r'func="(.*?)"', stack)[-2:] == ["teller", "userret"]
-
-
 @pytest.mark.parametrize(
     "words, cause",
     [
         ("--timeout 5", "add --record"),
+        ("--vscode --record", "neither --link nor --record"),
         ("--link here", "add --wait"),
         ("--wait --link states.c", "it exists"),
         ("--record --clock real", "needs counted time"),

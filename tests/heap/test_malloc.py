@@ -112,6 +112,8 @@ def test_malloc_is_ahead_of_newlib_in_instructions(tmp_path):
     spec = importlib.util.spec_from_file_location("malloc_bench", path)
     bench = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(bench)
+    if bench.newlib() is None:
+        pytest.skip("this host has no newlib")
     image, worst = bench.build(tmp_path), []
     for slots, peak in ((0, 64), (100, 64702), (1000, 548844), (10000, 5238073)):
         ours, theirs = (bench.measure(image, slots, newlib) for newlib in (False, True))

@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from support import ROOT, run_on_host
+from support import HOST_CC, ROOT, run_on_host
 
 HEADERS = ["-Itests/host", "-idirafter", "include"]
 
@@ -36,7 +36,7 @@ def test_the_library_agrees_with_the_hosts(tmp_path):
 def compile_ours(folder, sources, flags=()):
     """Our sources see our headers; the test beside them sees the host's."""
     subprocess.run(
-        ["gcc", "-c", "-g", "-O1", "-ffreestanding", "-fno-strict-aliasing"]
+        [*HOST_CC, "-c", "-g", "-O1", "-ffreestanding", "-fno-strict-aliasing"]
         + ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
         + ["-DVEXIN_CHECKED=0", "-iquote", ROOT, f"-I{ROOT}/tests/host"]
         + [f"-I{ROOT}/include", *flags, *(ROOT / source for source in sources)],

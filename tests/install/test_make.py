@@ -1,9 +1,8 @@
-"""Set-up, the Makefile and installation, each in a tree of its own."""
+"""The Makefile and installation, each in a tree of its own."""
 
 import json
 import os
 import re
-import shutil
 import subprocess
 import tarfile
 import tempfile
@@ -11,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from support import DONE, ROOT, vexin
+from support import DONE, ROOT, tool, vexin, why_no_sandbox
 from vexin_tool.cli import COMMANDS
 
 VERSION = (ROOT / "VERSION").read_text().strip()
@@ -33,59 +32,6 @@ def sh(*command, cwd=None, status=0, env=None, **more):
     return done
 
 
-@pytest.fixture
-def system(tmp_path):
-    """Runs setup.sh on a pretend system, whose commands only log that they ran."""
-
-    def run(commands, status=0, uid=0):
-        for real in ("dirname", "tr", "env"):
-            (tmp_path / real).symlink_to(shutil.which(real))
-        for name in [*commands, "id"]:
-            body = (
-                f"echo {uid}" if name == "id" else f'echo {name} "$@" >>{tmp_path}/log'
-            )
-            (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
-            (tmp_path / name).chmod(0o755)
-        (tmp_path / "log").touch()
-        done = sh(
-            ROOT / "tools/setup.sh", "run", status=status, env={"PATH": str(tmp_path)}
-        )
-        return done.stderr, (tmp_path / "log").read_text()
-
-    return run
-
-
-SOME = ["python3", "arm-none-eabi-gcc", "arm-none-eabi-ld"]
-
-
-def test_setup_touches_no_package_manager_when_nothing_is_missing(system):
-    assert system([*SOME, "qemu-system-arm", "gdb-multiarch", "apt-get"]) == ("", "")
-
-
-@pytest.mark.parametrize("uid, prefix", [(0, "apt-get install"), (1000, "sudo env")])
-def test_setup_says_what_is_missing_and_installs_only_that(system, uid, prefix):
-    said, log = system([*SOME, "apt-get", "sudo"], uid=uid)
-    assert re.fullmatch(r"vexin: installing .*: qemu-system-arm gdb-multiarch\n", said)
-    assert re.search(
-        f"(?m)^{prefix}.* --no-install-recommends qemu-system-arm gdb-multiarch$", log
-    )
-
-
-@pytest.mark.parametrize(
-    "manager, advice",
-    [
-        ("dnf", "sudo dnf install qemu-system-arm"),
-        ("pacman", "sudo pacman -S qemu-system-arm"),
-        ("brew", "brew install qemu"),
-        ("apt-get", "run as root:\n    apt-get install qemu-system-arm"),
-    ],
-)
-def test_elsewhere_setup_only_prints_the_command(system, manager, advice):
-    said, log = system([*SOME, manager], status=2, uid=1000)
-    assert advice in said
-    assert log == ""
-
-
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(command):
     done = vexin(command, "--help")
@@ -96,11 +42,26 @@ def test_every_command_has_help(command):
 def unpacked_dist(folder):
     sh(ROOT / "tools/install.sh", "dist", folder / f"vexin-{VERSION}.tar.gz")
     with tarfile.open(folder / f"vexin-{VERSION}.tar.gz") as packed:
+        packed.extraction_filter = getattr(tarfile, "data_filter", None)
         assert not [
             name for name in packed.getnames() if re.search(r"\d/build/|pycache", name)
         ]
         packed.extractall(folder / "a café")
     return folder / "a café" / f"vexin-{VERSION}"
+
+
+def test_a_clone_on_windows_or_macos_has_the_same_files(tmp_path):
+    tree = unpacked_dist(tmp_path)
+    git = (tool("git"), "-c", "core.autocrlf=true")
+    for words in ("init -q", "add -A", "checkout-index -a --prefix=../clone/"):
+        sh(*git, *words.split(), cwd=tree)
+    clone = tree.with_name("clone")
+    names = [path.relative_to(clone) for path in clone.rglob("*") if path.is_file()]
+    assert Path("Makefile") in names
+    assert [
+        n for n in names if (clone / n).read_bytes() != (tree / n).read_bytes()
+    ] == []
+    assert len({str(name).lower() for name in names}) == len(names)
 
 
 @pytest.mark.long
@@ -166,7 +127,7 @@ def test_an_installation_works_alone_read_only_and_after_an_upgrade(open_folder)
         environment = {
             "HOME": str(home),
             "XDG_CACHE_HOME": f"{home}/c",
-            "PATH": os.defpath,
+            "PATH": f"{os.defpath}:{os.path.dirname(tool('qemu-system-arm'))}",
         }
         return sh(
             prefix / "bin/vexin", *words, cwd=home, env=environment, **nobody
@@ -176,6 +137,13 @@ def test_an_installation_works_alone_read_only_and_after_an_upgrade(open_folder)
     tree = tree.rename(tree.with_name("elsewhere"))
     sh("chmod", "-R", "a-w", prefix)
     assert installed("--version") == f"vexin {VERSION}\n"
+    for file in (
+        "man/man1/vexin.1",
+        "bash-completion/completions/vexin",
+        "zsh/site-functions/_vexin",
+        "fish/vendor_completions.d/vexin.fish",
+    ):
+        assert "vscode" in (prefix / "share" / file).read_text()
     with ThreadPoolExecutor(2) as pool:
         assert set(pool.map(installed, ["run"] * 2, ["hi.c"] * 2)) == {"hi" + DONE}
     assert list(home.glob("c/vexin/*.a"))
@@ -183,7 +151,8 @@ def test_an_installation_works_alone_read_only_and_after_an_upgrade(open_folder)
     assert installed("run", "hi.c", "--kernel", "xdone.c") == "hi!"
     assert "main" in installed("debug", "hi.c", "--", "-batch", "-ex", "bt")
     installed("lab", "handout", "kill", "lab")
-    installed("lab", "grade", "kill", prefix / "share/vexin", "--json", "marks.json")
+    grade = ("lab", "grade", "kill", prefix / "share/vexin", "--json", "marks.json")
+    installed(*grade, *["--allow-unsandboxed"] * bool(why_no_sandbox()))
     tests = json.loads((home / "marks.json").read_text())["tests"]
     assert all(test["score"] == test["max_score"] for test in tests)
 

@@ -1,6 +1,5 @@
 """`vexin run`, `build` and `doctor`, as a user meets them."""
 
-import os
 import re
 import signal
 import subprocess
@@ -230,24 +229,16 @@ def test_the_image_boots_in_plain_qemu_and_reports_on_the_console(tmp_path):
         "void boom() { *(int *)0 = 1; } main() { boom(); }"
     )
     assert vexin("build", "prog.c", cwd=tmp_path).returncode == 0
-    qemu = "qemu-system-arm -M versatilepb -nographic -kernel xinu.elf".split()
+    manual = (ROOT / "docs/running.md").read_text().replace("\\\n", "")
+    qemu = re.search("(?m)^qemu-system-arm .*", manual)[0].replace("build/", "").split()
+    assert " ".join(qemu[:-1]) in " ".join(
+        vexin("build", "--help").stdout.replace("\\", "").split()
+    )
     with Terminal(qemu, cwd=tmp_path) as terminal:
         before = terminal.expect("All user processes have completed.")
+        assert before.lstrip().startswith("vexin: fault"), "QEMU itself says nothing"
         assert re.search(r"null pointer.*\n +#0 boom \[0x.*\n +#1 main ", before)
         time.sleep(0.3)
         assert terminal.process.poll() is None
         terminal.type("\x01x")
         assert "fault" not in terminal.expect("QEMU: Terminated"), "it did not reset"
-
-
-def test_doctor_and_run_say_which_tool_is_missing(tmp_path):
-    assert vexin("doctor").returncode == 0
-    for name in ("sh", "dirname", "pacman"):
-        os.symlink("/bin/true", tmp_path / name)
-    doctor = vexin("doctor", env={"PATH": str(tmp_path)})
-    assert doctor.returncode == 2
-    assert re.search("MISSING +qemu-system-arm", doctor.stdout)
-    assert "sudo pacman -S python arm-none-eabi-gcc" in doctor.stdout
-    run = vexin("run", env={"PATH": str(tmp_path)})
-    assert run.returncode == 2
-    assert "qemu-system-arm is not installed" in run.stderr

@@ -6,7 +6,7 @@ import struct
 import subprocess
 
 import pytest
-from support import DONE, ROOT, VEXIN, Terminal, run_source, vexin
+from support import DONE, ROOT, VEXIN, Terminal, run_source, tool, vexin
 from vexin_tool.build import program
 from vexin_tool.build.kernel import Configuration, Kernel
 from vexin_tool.host import toolchain
@@ -284,7 +284,7 @@ def test_booted_by_hand_it_uses_any_card_or_none(tmp_path, size, slots):
             card.truncate(size)
         command += ["-drive", "if=sd,format=raw,file=card"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    command = ["timeout", "120", *command, "-kernel", "xinu.elf"]
+    command = [tool("timeout", "gtimeout"), "120", *command, "-kernel", "xinu.elf"]
     with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as qemu:
         qemu.stdin.write("run hog 600 1\nvmstat\n")
         qemu.stdin.flush()

@@ -1,6 +1,9 @@
 """Build a bootable image. Only files whose content has changed are compiled.
 
-Boot it with: qemu-system-arm -M versatilepb -nographic -kernel IMAGE
+To boot it without vexin:
+
+    qemu-system-arm -M versatilepb -nographic -nic none \\
+        -audiodev none,id=mute -global pl041.audiodev=mute -kernel IMAGE
 """
 
 import argparse
