@@ -4,6 +4,7 @@
 #include "tests/cases.h"
 
 static volatile uint32 progress;
+static volatile uint32 progress_of[NPROC]; /* unlike the total, it loses no update */
 static volatile pid32 runner;
 static volatile uint32 turns;
 
@@ -11,6 +12,7 @@ static void spin(void)
 {
     for (;;) {
         progress++;
+        progress_of[currpid]++;
         if (runner != currpid) {
             runner = currpid;
             turns++;
@@ -87,7 +89,7 @@ CASE(two_spinners)
     pid32 first = spawn(spin, LOW, 0, 0), second = spawn(spin, LOW, 0, 0);
 
     sleepms(50);
-    kprintf("%u %u\n", progress, turns);
+    kprintf("%u %u\n", progress_of[first] + progress_of[second], turns);
     kill(first);
     kill(second);
 }

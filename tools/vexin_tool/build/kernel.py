@@ -30,6 +30,7 @@ _AS_ONE_LINE = (
     "-gno-statement-frontiers -gno-column-info -fno-var-tracking -fno-stack-protector"
     " -fno-schedule-insns -fno-schedule-insns2 -fno-inline-functions"
     " -fno-inline-functions-called-once -fno-inline-small-functions"
+    " -fno-if-conversion -fno-if-conversion2"
 ).split()
 UNWRAPPED = "unwrapped_"
 _SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
