@@ -20,7 +20,7 @@ LEVELS = ("lib/", "arch/", "mm/", "proc/", ("dev/", "kernel/", "config/"), "vm/"
 LEVELS += ("apps/", "checks/")  # the checks may call anything
 BOARD_SOURCES = layout.sources_in(ROOT, (*layout.KERNEL_FOLDERS, "vm", "apps"))
 
-UNTYPED = [f"tools/bench/{name}.py" for name in ("grading", "malloc", "user")]
+UNTYPED = ["tools/bench/user.py"]
 Job = TypeVar("Job")
 Source = tuple[str, list[str]]  # a file, and its further flags
 

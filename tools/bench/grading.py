@@ -21,16 +21,18 @@ from vexin_tool.lab import check, definition, folders, handout, trees  # noqa: E
 CLASS = 300
 
 
-def peak_megabytes(pid):
+def peak_megabytes(pid: int) -> float:
     """Of the grader itself: rusage would give that of its largest child."""
-    status = Path(f"/proc/{pid}/status").read_text()
+    file = Path(f"/proc/{pid}/status")
+    status = file.read_text() if file.exists() else ""  # macOS has none
     return int((status.split("VmHWM:") + ["0"])[1].split()[0]) / 1024
 
 
-def grade(name, *words):
+def grade(name: str, *words: str | Path) -> tuple[float, float, float]:
     """Seconds, processor seconds with every child, and the grader's peak memory."""
-    command = [sys.executable, ROOT / "tools/vexin", "lab", "grade", name, *words]
-    began, before, peak = time.monotonic(), sum(os.times()[2:4]), 0
+    command = [sys.executable, str(ROOT / "tools/vexin"), "lab", "grade", name]
+    command += map(str, words)
+    began, before, peak = time.monotonic(), sum(os.times()[2:4]), 0.0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, peak_megabytes(process.pid))
@@ -39,7 +41,7 @@ def grade(name, *words):
     return time.monotonic() - began, sum(os.times()[2:4]) - before, peak
 
 
-def write_class(folder, size):
+def write_class(folder: Path, size: int) -> list[Path]:
     trials = check.trials(definition.find("create"))
     for number, trial in zip(range(size), itertools.cycle(trials)):
         files = {p: c + b"/* %d */\n" % number for p, c in trial.files.items()}
@@ -47,7 +49,7 @@ def write_class(folder, size):
     return sorted(folder.glob("*.zip"))
 
 
-def main(size=CLASS):
+def main(size: int = CLASS) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for lab in definition.every_lab():
@@ -56,18 +58,11 @@ def main(size=CLASS):
                 {path: solution[path] for path in lab.files}, folder / lab.name
             )
             runs = [grade(lab.name, folder / lab.name) for _ in range(4)][1:]
-            seconds, busy, _ = map(statistics.median, zip(*runs))
+            seconds, busy = (statistics.median(run[i] for run in runs) for i in (0, 1))
             print(f"one submission, {lab.name}: {seconds:.2f} s ({busy:.2f} s of CPU)")
 
         submissions = write_class(folder, size)
-        outputs = [
-            "--csv",
-            folder / "c",
-            "--json",
-            folder / "j",
-            "--feedback",
-            folder / "f",
-        ]
+        outputs = [f"--{kind}={folder / kind}" for kind in ("csv", "json", "feedback")]
         for count in (size // 10, size):
             seconds, busy, peak = grade("create", *submissions[:count], *outputs)
             print(f"class of {count}: {seconds:.0f} s ({busy:.0f} s of CPU)", end="")

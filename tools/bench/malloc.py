@@ -28,20 +28,20 @@ class Figures:
     peak: int
 
 
-def newlib():
+def newlib() -> Path | None:
     """The path of newlib's libc.a, or None."""
     asked = [compiler.find().gcc, *compiler.TARGET, "-print-file-name=libc.a"]
     path = Path(subprocess.check_output(asked, text=True).strip())
     return path if path.is_absolute() else None
 
 
-def build(work):
+def build(work: Path) -> Path:
     """One image with both allocators. All of newlib's names get a prefix."""
     kernel = Kernel(Configuration(fast=True))
     theirs, ours = work / "newlib.o", work / "bench.o"
-    link = [toolchain.cross("ld"), "-r", "-u", "malloc", "-u", "free", "-o", theirs]
-    toolchain.call([*link, newlib()], "cannot take malloc from newlib")
-    rename = [toolchain.cross("objcopy"), "--prefix-symbols=newlib_", theirs]
+    link = [toolchain.cross("ld"), "-r", "-u", "malloc", "-u", "free", "-o"]
+    toolchain.call([*link, theirs, str(newlib())], "cannot take malloc from newlib")
+    rename = [toolchain.cross("objcopy"), "--prefix-symbols=newlib_", str(theirs)]
     toolchain.call(rename, "cannot rename newlib's functions")
     flags = kernel.compiler.program_flags(True) + kernel.include_flags()
     compiling.compile_file(flags, [], ROOT / "tools/bench/malloc.c", ours)
@@ -49,7 +49,7 @@ def build(work):
     return work / "xinu.elf"
 
 
-def measure(image, slots, of_newlib, rounds=ROUNDS):
+def measure(image: Path, slots: int, of_newlib: bool, rounds: int = ROUNDS) -> Figures:
     chosen = {"slots": slots, "rounds": rounds, "newlib": int(of_newlib)}
     with options.work_folder() as work:
         board = Board(image, work, icount="shift=7,sleep=off", options=chosen)
@@ -59,7 +59,7 @@ def measure(image, slots, of_newlib, rounds=ROUNDS):
     return Figures(hundredths / 100, *rest)
 
 
-def main():
+def main() -> None:
     if newlib() is None:
         sys.exit("newlib is not installed; `vexin doctor` says how to get it")
     print("workload    malloc  free+malloc  worst malloc  worst free  footprint/peak")
