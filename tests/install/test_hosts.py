@@ -51,6 +51,13 @@ def test_doctor_tries_each_thing():
         assert re.search(f"(?m)^  ok +{trial} ", done.stdout), done.stdout
 
 
+@pytest.mark.long
+def test_doctor_does_not_blame_the_host_for_an_unfinished_lab(tmp_path):
+    assert vexin("lab", "handout", "create", tmp_path).returncode == 0
+    command = [sys.executable, tmp_path / "tools/vexin", "doctor"]
+    assert "until the lab is finished" in subprocess.check_output(command, text=True)
+
+
 def test_doctor_and_run_say_which_tool_is_missing(tmp_path):
     stand_ins(tmp_path, pacman=":")
     done = vexin("doctor", env={"PATH": str(tmp_path)})

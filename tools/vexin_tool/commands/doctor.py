@@ -17,7 +17,7 @@ from ..build import program
 from ..build.kernel import Configuration, Kernel
 from ..debug import choice
 from ..host import paths, system, toolchain
-from ..host.errors import COMPLETED, USAGE, BuildError, UserError
+from ..host.errors import COMPLETED, TIME_LIMIT, USAGE, BuildError, UserError
 from ..lab import sandbox
 from ..run import options, session
 from ..run.board import Board
@@ -109,15 +109,23 @@ def _another(*probes: str) -> str:
     return f"Use what `{system.install_command(probes)}` gives, in place of {where}"
 
 
+def _kernel_or(remedy: str) -> str:
+    if (paths.ROOT / "Makefile").exists():  # an installation has none
+        return f"If you have edited the kernel, look there first.\n{remedy}"
+    return remedy
+
+
+def _is_handout() -> bool:
+    return not (paths.ROOT / "labs/template").exists()
+
+
 def _compile(work: Path) -> str:
     (work / "trial.c").write_text(_PROGRAM)
     kernel = Kernel(Configuration())
     try:
         program.build_image(kernel, [work / "trial.c"], work)
     except BuildError as error:
-        remedy = _another(_GCC, _LD)
-        if (paths.ROOT / "Makefile").exists():
-            remedy = f"If you have edited the kernel, look there first.\n{remedy}"
+        remedy = _kernel_or(_another(_GCC, _LD))
         raise _Failure(f"{error}\n{error.output}", remedy) from None
     if Kernel(Configuration(fast=True)).link_time:
         return "a program, with the kernel"
@@ -130,10 +138,13 @@ def _boot(work: Path) -> str:
         run = session.capture(board, _SECONDS)
     except UserError as error:
         raise _Failure(str(error), _another(_QEMU)) from None
-    if run.status != COMPLETED or not run.console.startswith(_RIGHT):
-        cause = run.reports or f"it printed {run.console[:80]!r}"
-        raise _Failure(cause, _another(_QEMU))
-    return "it slept, used the SD card, and printed the right sum"
+    if run.status == COMPLETED and run.console.startswith(_RIGHT):
+        return "it slept, used the SD card, and printed the right sum"
+    kernel_spoke = run.status != TIME_LIMIT and "gave a verdict" not in run.reports
+    if kernel_spoke and _is_handout():
+        return "QEMU runs your kernel, which stops early until the lab is finished"
+    cause = run.reports.removeprefix("vexin: ") or f"it printed {run.console[:80]!r}"
+    raise _Failure(cause, _kernel_or(_another(_QEMU)))
 
 
 def _debug(_work: Path) -> str:
