@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "lib/format.h"
+#include "lib/scan.h"
 
 static void to_device(void *device, char c)
 {
@@ -50,6 +51,54 @@ int fgetc(int device)
     int c = getc(device);
 
     return c < 0 ? EOF : c;
+}
+
+static int from_device(void *device)
+{
+    return fgetc((did32)(uintptr)device);
+}
+
+/* The character that ends a field has left the device. The next scan gets it. */
+static int scan_device(int device, const char *format, va_list arguments)
+{
+    static struct {
+        bool8 kept;
+        byte c;
+    } left_over[NDEVS];
+
+    if (isbaddev(device))
+        return SYSERR;
+
+    struct scanner scanner = {from_device, (void *)(uintptr)device,
+                              left_over[device].kept ? left_over[device].c
+                                                     : SCAN_UNREAD};
+
+    left_over[device].kept = FALSE;
+    int stored = scan_format(&scanner, format, arguments);
+
+    left_over[device].c = (byte)scanner.ahead;
+    left_over[device].kept = scanner.ahead >= 0;
+    return stored;
+}
+
+int scanf(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    int stored = scan_device(stdin, format, arguments);
+    va_end(arguments);
+    return stored;
+}
+
+int fscanf(int device, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    int stored = scan_device(device, format, arguments);
+    va_end(arguments);
+    return stored;
 }
 
 /* Reads a line, newline and all, or as much as fits. NULL if nothing could be read. */

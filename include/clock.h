@@ -5,6 +5,10 @@
 
 #define MAXSECONDS 2147483 /* the longest sleep whose milliseconds fit an int32 */
 
+enum {
+    CLKTICKS_PER_SEC = 1000
+};
+
 extern volatile uint32 clktime;   /* whole seconds since boot */
 extern volatile uint32 count1000; /* milliseconds since clktime last changed */
 extern uint32 preempt;            /* ticks left in the running process's slice */

@@ -6,6 +6,12 @@
 
 #include <kernel.h>
 
+#ifndef PAGE_SIZE /* <arch/mmu.h> has it as a macro */
+enum {
+    PAGE_SIZE = 4096
+};
+#endif
+
 struct memblk {
     struct memblk *mnext; /* the next free block, or NULL */
     uint32 mlength;       /* bytes in this block, this node included */

@@ -3,9 +3,11 @@
 
 #include <kernel.h>
 
-#define PT_FREE  0 /* the entry is unused */
-#define PT_LIMBO 2 /* it is being reset or deleted */
-#define PT_ALLOC 3 /* it is in use */
+enum {
+    PT_FREE = 1,  /* the entry is unused */
+    PT_LIMBO = 2, /* it is being reset or deleted */
+    PT_ALLOC = 3  /* it is in use */
+};
 
 struct ptnode {
     umsg32 ptmsg;
@@ -24,8 +26,7 @@ struct ptentry {
 extern struct ptentry porttab[NPORTS];
 extern struct ptnode *ptfree; /* the nodes that no port is using */
 
-#define isbadport(p) ((uint32)(p) >= NPORTS)
-
+bool8 isbadport(int32 port);
 syscall ptinit(int32 messages);
 syscall ptcreate(int32 capacity);
 syscall ptsend(int32 port, umsg32 message);

@@ -2,8 +2,9 @@
 #pragma once
 
 #include <kernel.h>
-#include <resched.h>
 #include <stdarg.h>
+
+#include "include/resched.h"
 
 #define PR_FREE   0 /* the slot is unused */
 #define PR_CURR   1 /* running */

@@ -8,12 +8,13 @@
 #include <bufpool.h>
 #include <clock.h>
 #include <device.h>
-#include <kfork.h>
 #include <memory.h>
-#include <message.h>
 #include <ports.h>
 #include <process.h>
 #include <queue.h>
-#include <resched.h>
 #include <semaphore.h>
 #include <shell.h>
+
+#include "include/kfork.h"
+#include "include/message.h"
+#include "include/resched.h"

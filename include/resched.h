@@ -7,6 +7,12 @@
 void resched(void);
 void ctxsw(void *old_prstkptr, void *new_prstkptr);
 
+/* For the first edition's ready(pid, RESCHED_YES): see vexin/first_edition.h. */
+enum {
+    RESCHED_NO,
+    RESCHED_YES
+};
+
 /* While any deferral is open, resched only notes that it was called. */
 #define DEFER_START 1
 #define DEFER_STOP  2

@@ -6,7 +6,9 @@
 #define S_FREE 0
 #define S_USED 1
 
-#define SEM_MAXCOUNT 0x7FFFFFFF
+enum {
+    SEM_MAXCOUNT = 0x7FFFFFFF
+};
 
 struct sentry {
     byte sstate;

@@ -13,6 +13,8 @@ int fprintf(int device, const char *format, ...);
 int sprintf(char *buffer, const char *format, ...);
 int snprintf(char *buffer, size_t size, const char *format, ...);
 int vsnprintf(char *buffer, size_t size, const char *format, va_list arguments);
+int scanf(const char *format, ...);
+int fscanf(int device, const char *format, ...);
 int sscanf(const char *input, const char *format, ...);
 
 char *fgets(char *buffer, int size, int device);

@@ -18,6 +18,7 @@ unsigned long strtoul(const char *string, char **rest, int base);
 int abs(int value);
 long labs(long value);
 int rand(void);
+int rand_r(unsigned int *seed);
 void srand(unsigned int seed);
 void bzero(void *block, size_t size);
 

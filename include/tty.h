@@ -1,5 +1,31 @@
-/* What control(CONSOLE, ...) can ask of the console. */
+/* The console: its special characters, its driver, and what control can ask of it. */
 #pragma once
+
+#include <kernel.h>
+
+enum {
+    TY_BACKSP = '\b',
+    TY_BACKSP2 = 0x7F, /* Delete */
+    TY_BELL = '\a',
+    TY_EOFCH = 'D' - '@',
+    TY_BLANK = ' ',
+    TY_NEWLINE = '\n',
+    TY_RETURN = '\r',
+    TY_STOPCH = 'S' - '@',
+    TY_STRTCH = 'Q' - '@',
+    TY_KILLCH = 'U' - '@',
+    TY_UPARROW = '^',
+    TY_FULLCH = TY_BELL
+};
+
+struct dentry;
+
+devcall ttyinit(struct dentry *device);
+devcall ttycontrol(struct dentry *device, int32 function, int32 argument, int32 unused);
+devcall ttygetc(struct dentry *device);
+devcall ttyread(struct dentry *device, char *buffer, int32 count);
+devcall ttyputc(struct dentry *device, int32 c);
+devcall ttywrite(struct dentry *device, const char *buffer, int32 count);
 
 #define TC_NEXTC  3  /* returns the next character without taking it */
 #define TC_MODER  4  /* raw: bytes as they come, with no echo */
@@ -16,3 +42,5 @@
 #define TC_BROKEN 33
 /* Ctrl-C ends the run, as it does before the first TC_BREAKTO. */
 #define TC_NOBREAK 34
+/* Returns whether piped input is known to have been read to its end. */
+#define TC_USEDUP 35

@@ -6,4 +6,11 @@
 #include <string.h>
 #include <tty.h>
 
-#include <prototypes.h>
+/* By their paths, since a program may have headers of its own with these names. */
+#include "include/byte_order.h"
+#include "include/date.h"
+#include "include/delay.h"
+#include "include/mark.h"
+#include "include/shprototypes.h"
+
+#include "include/prototypes.h"

@@ -66,6 +66,11 @@ int ispunct(int c)
     return isgraph(c) && !isalnum(c);
 }
 
+int toascii(int c)
+{
+    return c & 0x7F;
+}
+
 int tolower(int c)
 {
     return isupper(c) ? c - 'A' + 'a' : c;

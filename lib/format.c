@@ -7,22 +7,7 @@
 #include <ctype.h>
 #include <string.h>
 
-/* One conversion, such as %-08.3lx, and where its output goes. */
-struct field {
-    format_sink *sink;
-    void *target;
-    int written;
-    int width;
-    int precision; /* -1 if none was given */
-    bool8 left, zeros, alternate;
-    char positive_sign; /* '+', ' ' or 0 */
-};
-
-static void emit(struct field *field, char c, int times)
-{
-    for (; times > 0; times--, field->written++)
-        field->sink(field->target, c);
-}
+#include "lib/format_field.h"
 
 static void emit_text(struct field *field, const char *characters, int length)
 {
@@ -155,14 +140,30 @@ static uint64 read_integer(va_list *arguments, int size, bool8 is_signed)
     return is_signed ? (uint64)value : (uint32)value;
 }
 
+/*
+ * A sign with no meaning, as in "50%!" or "5% tax", is only text. After an unknown
+ * conversion, though, nobody can say which argument is next. So the rest is shown as it
+ * was written.
+ */
+static const char *refuse(struct field *field, const char *start, char conversion)
+{
+    emit(field, '%', 1);
+    while (isalpha(conversion) && *start != '\0' && field->positive_sign != ' ')
+        emit(field, *start++, 1);
+    return start;
+}
+
 /* Prints the conversion that starts just after a %. Returns what follows it. */
 static const char *convert(struct field *field, const char *start, va_list *arguments)
 {
     const char *format = read_field(field, start, arguments);
     int size = 0;
 
-    for (; *format == 'l' || *format == 'z' || *format == 'h'; format++)
-        size += *format == 'h' ? -1 : 1;
+    /* The t of "5% to" is no size. */
+    const char *sizes = field->positive_sign == ' ' ? "hlLz" : "hjlLtz";
+
+    for (; *format != '\0' && strchr(sizes, *format) != NULL; format++)
+        size += *format == 'h' ? -1 : *format == 'j' ? 2 : 1;
 
     char conversion = *format;
 
@@ -187,10 +188,17 @@ static const char *convert(struct field *field, const char *start, va_list *argu
         if (conversion == 'p' && field->precision < 0)
             field->precision = 2 * sizeof(void *);
         emit_number(field, value, conversion, sign);
-    } else {
+    } else if (conversion != '\0' && strchr("fegFEG", conversion) != NULL) {
+        union {
+            double value;
+            uint64 bits;
+        } number = {va_arg(*arguments, double)};
+
+        format_float(field, conversion, number.bits);
+    } else if (conversion == '%') {
         emit(field, '%', 1);
-        if (conversion != '%')
-            return start; /* not a conversion that we know: show it as it was written */
+    } else {
+        return refuse(field, start, conversion);
     }
     return format + 1;
 }

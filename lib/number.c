@@ -6,11 +6,21 @@
 
 #define MAX_BASE 36
 
-static int digit_value(char c)
+static int digit_value(int c)
 {
     if (isdigit(c))
         return c - '0';
     return isalpha(c) ? tolower(c) - 'a' + 10 : MAX_BASE;
+}
+
+bool8 number_append(uint64 *value, int c, int base)
+{
+    if (digit_value(c) >= base)
+        return FALSE;
+    if (__builtin_mul_overflow(*value, (uint64)base, value) ||
+        __builtin_add_overflow(*value, (uint64)digit_value(c), value))
+        *value = ~0ULL;
+    return TRUE;
 }
 
 struct number number_parse(const char *string, size_t limit, int base)
@@ -28,14 +38,8 @@ struct number number_parse(const char *string, size_t limit, int base)
     if (base < 2 || base > MAX_BASE)
         return number;
 
-    for (; at < limit && digit_value(string[at]) < base; at++) {
-        uint64 *value = &number.magnitude;
-
-        if (__builtin_mul_overflow(*value, (uint64)base, value) ||
-            __builtin_add_overflow(*value, (uint64)digit_value(string[at]), value))
-            *value = ~0ULL;
-        number.length = at + 1;
-    }
+    while (at < limit && number_append(&number.magnitude, string[at], base))
+        number.length = ++at;
     return number;
 }
 

@@ -1,4 +1,4 @@
-/* Reading a number from text: shared by strtol, atoi and sscanf. */
+/* Reading a number from text: shared by strtol, atoi and the scanf calls. */
 #pragma once
 
 #include <kernel.h>
@@ -8,6 +8,9 @@ struct number {
     bool8 negative;
     size_t length; /* characters used; 0 if there was no number */
 };
+
+/* Adds a digit to the end of a number. Returns FALSE if c is no digit of that base. */
+bool8 number_append(uint64 *value, int c, int base);
 
 /*
  * Reads a sign and digits from at most limit characters. Base 0 follows C's prefixes.

@@ -1,15 +1,20 @@
 /* Pseudo-random numbers: a linear congruential generator that all processes share. */
 #include <stdlib.h>
 
-static uint32 state = 1;
+static unsigned int state = 1;
 
 void srand(unsigned int seed)
 {
     state = seed;
 }
 
+int rand_r(unsigned int *seed)
+{
+    *seed = *seed * 1103515245 + 12345;
+    return (int)(*seed >> 16) & RAND_MAX; /* the low bits repeat too soon */
+}
+
 int rand(void)
 {
-    state = state * 1103515245 + 12345;
-    return (int)(state >> 16) & RAND_MAX; /* the low bits repeat too soon */
+    return rand_r(&state);
 }

@@ -4,10 +4,15 @@
  */
 #include <xinu.h>
 
-struct ptentry porttab[NPORTS];
+struct ptentry porttab[NPORTS] = {[0 ... NPORTS - 1] = {.ptstate = PT_FREE}};
 struct ptnode *ptfree;
 
 static int32 node_count;
+
+bool8 isbadport(int32 port)
+{
+    return port < 0 || port >= NPORTS;
+}
 
 static void add_nodes(struct ptnode *nodes, int32 count)
 {

@@ -3,16 +3,19 @@
 
 #include "lib/number.h"
 
-const struct command shell_commands[] = {
-#define COMMAND(name, arguments, summary) {#name, arguments, summary, xsh_##name},
+#define COMMAND(name, arguments, summary)                                              \
+    {#name, __builtin_strcmp(#name, "exit") == 0, xsh_##name, arguments, summary},
+
+const struct cmdent cmdtab[] = {
 #include "apps/shell/commands.def"
-    {NULL},
 };
 
-const struct command *shell_find_command(const char *name)
+uint32 ncmd = sizeof cmdtab / sizeof cmdtab[0];
+
+const struct cmdent *shell_find_command(const char *name)
 {
-    for (const struct command *command = shell_commands; command->name; command++) {
-        if (strcmp(command->name, name) == 0)
+    for (const struct cmdent *command = cmdtab; command < &cmdtab[ncmd]; command++) {
+        if (strcmp(command->cname, name) == 0)
             return command;
     }
     return NULL;
@@ -20,9 +23,10 @@ const struct command *shell_find_command(const char *name)
 
 shellcmd shell_usage(const char *name)
 {
-    const struct command *command = shell_find_command(name);
+    const struct cmdent *command = shell_find_command(name);
 
-    fprintf(stderr, "usage: %s %s\n  %s\n", name, command->arguments, command->summary);
+    fprintf(stderr, "usage: %s %s\n  %s\n", name, OR_NOTHING(command->carguments),
+            OR_NOTHING(command->csummary));
     return SHELL_ERROR;
 }
 

@@ -7,15 +7,9 @@
 #include "apps/shell/commands.def"
 #undef COMMAND
 
-struct command {
-    const char *name, *arguments, *summary;
-    shellcmd (*function)(int nargs, char *args[]);
-};
+#define OR_NOTHING(words) ((words) != NULL ? (words) : "")
 
-/* Ends with a NULL name. */
-extern const struct command shell_commands[];
-
-const struct command *shell_find_command(const char *name);
+const struct cmdent *shell_find_command(const char *name);
 
 /* Prints how a command is used. Returns SHELL_ERROR. */
 shellcmd shell_usage(const char *name);

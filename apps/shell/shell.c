@@ -7,7 +7,7 @@
  * A parsed line. Each command gets its own copy, since the shell goes on to the next.
  */
 struct line {
-    const struct command *command;
+    const struct cmdent *command;
     bool8 background;
     int count;
     int16 starts[SHELL_MAXTOK];
@@ -75,27 +75,36 @@ static const char *split(const char *in, struct line *line)
     return NULL;
 }
 
+static shellcmd call_command(struct line *line)
+{
+    const char *described = line->command->carguments;
+    char *args[SHELL_MAXTOK + 1] = {NULL};
+
+    for (int i = 0; i < line->count; i++)
+        args[i] = &line->characters[line->starts[i]];
+    if (described != NULL && line->count > 1 &&
+        (described[0] == '\0' ||
+         (line->count == 2 &&
+          strcmp(&line->characters[line->starts[1]], "--help") == 0)))
+        return shell_usage(args[0]);
+    return line->command->cfunc(line->count, args);
+}
+
 /* Every command's process starts here. Its copy of the line dies with its stack. */
 static process run_command(const struct line *original, pri16 priority)
 {
     struct line line = *original;
-    char *args[SHELL_MAXTOK + 1] = {NULL};
 
     chprio(getpid(), priority); /* the shell may go on now */
-    for (int i = 0; i < line.count; i++)
-        args[i] = &line.characters[line.starts[i]];
-    if ((line.count == 2 && strcmp(&line.characters[line.starts[1]], "--help") == 0) ||
-        (line.count > 1 && line.command->arguments[0] == '\0'))
-        return shell_usage(args[0]);
-    return line.command->function(line.count, args);
+    return call_command(&line);
 }
 
 /* The command starts at the highest priority, to copy the line before it changes. */
 static pid32 start(const struct line *line, did32 device)
 {
     int32 own = getprio(getpid());
-    pid32 pid = create(run_command, SHELL_CMDSTK, MAXPRIO, line->command->name, 2, line,
-                       own < INITPRIO ? own : INITPRIO);
+    pid32 pid = create(run_command, SHELL_CMDSTK, MAXPRIO, line->command->cname, 2,
+                       line, own < SHELL_CMDPRIO ? own : SHELL_CMDPRIO);
 
     for (int descriptor = 0; descriptor < 3 && pid != SYSERR; descriptor++)
         proctab[pid].prdesc[descriptor] = (int16)device;
@@ -140,9 +149,8 @@ static bool8 run(struct line *line, did32 device)
         fprintf(device, "%s: command not found; try help\n", line->characters);
         return TRUE;
     }
-    /* Leaving must work even when no process can be made. */
-    if (line->command->function == xsh_exit && line->count == 1)
-        return FALSE;
+    if (line->command->cbuiltin) /* so exit works even when no process can be made */
+        return call_command(line) != SHELL_EXIT;
 
     control(device, TC_BREAKTO, getpid(), 0);
     pid32 pid = start(line, device);
@@ -157,6 +165,37 @@ static bool8 run(struct line *line, did32 device)
     return TRUE;
 }
 
+static bool8 others_have_work(void)
+{
+    for (pid32 pid = NULLPROC + 1; pid < NPROC; pid++) {
+        if (proctab[pid].prstate == PR_READY)
+            return TRUE;
+    }
+    return nonempty(sleepq);
+}
+
+/*
+ * The book's main starts a new shell whenever one ends. With no input left that would
+ * go on for ever, so the new shell lets any others finish, and then ends the run.
+ */
+static void end_if_restarted_for_nothing(did32 device)
+{
+    static pid32 earlier_shell;
+    static bool8 ending;
+
+    if (earlier_shell != NULLPROC && earlier_shell != getpid() &&
+        control(device, TC_USEDUP, 0, 0) == TRUE) {
+        disable();
+        if (ending) /* two that wait for each other would wait for ever */
+            suspend(getpid());
+        ending = TRUE;
+        while (others_have_work())
+            sleepms(100);
+        halt();
+    }
+    earlier_shell = getpid();
+}
+
 process shell(did32 device)
 {
     char buffer[SHELL_BUFLEN];
@@ -164,6 +203,7 @@ process shell(did32 device)
 
     if (isbaddev(device))
         return SYSERR;
+    end_if_restarted_for_nothing(device);
     fprintf(device, "Vexin, %s build. Type help for the commands, exit to leave.\n",
             VEXIN_CHECKED ? "checked" : "fast");
     for (bool8 staying = TRUE; staying;) {

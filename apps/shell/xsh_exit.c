@@ -1,10 +1,7 @@
-/* exit: leave the shell. */
+/* exit: leave the shell. It is built in, so the shell sees what it returns. */
 #include "apps/shell/commands.h"
 
-/*
- * No process can end the shell's loop for it, so the shell knows this one by address.
- */
 shellcmd xsh_exit(int nargs, char *args[])
 {
-    return SHELL_OK;
+    return SHELL_EXIT;
 }

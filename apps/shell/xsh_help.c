@@ -8,8 +8,9 @@ shellcmd xsh_help(int nargs, char *args[])
                                                                       : args[0]);
         return SHELL_OK;
     }
-    for (const struct command *command = shell_commands; command->name; command++)
-        printf("%-8s %-16s %s\n", command->name, command->arguments, command->summary);
+    for (const struct cmdent *command = cmdtab; command < &cmdtab[ncmd]; command++)
+        printf("%-8s %-16s %s\n", command->cname, OR_NOTHING(command->carguments),
+               OR_NOTHING(command->csummary));
     printf("\nEnd a line with & to run it in the background. Ctrl-C ends a command.\n");
     return SHELL_OK;
 }

@@ -8,6 +8,7 @@ SECTIONS
     . = 0x10000;
     image_start = .;
     PROVIDE(text = .);
+    PROVIDE(start = .);
 
     .text : {
         image_vectors = .;
@@ -58,6 +59,7 @@ SECTIONS
     }
     image_end = .;
     PROVIDE(end = .);
+    PROVIDE(_end = .);
 
     /* A build id, which some linkers add unasked, would move the vectors. */
     /DISCARD/ : { *(.note .note.*) }

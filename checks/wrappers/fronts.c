@@ -37,3 +37,16 @@ FRONT(status, resched_cntl, (int32 request), ONLY_IF(TRUE, resched_cntl(request)
 FRONT(pid32, dequeue, (qid16 q), ONLY_IF(!isbadqid(q), dequeue(q)))
 FRONT(pid32, getfirst, (qid16 q), ONLY_IF(!isbadqid(q), getfirst(q)))
 FRONT(pid32, getlast, (qid16 q), ONLY_IF(!isbadqid(q), getlast(q)))
+
+/* The device switch disables interrupts for a driver. A program may go round it. */
+FRONT(devcall, ttygetc, (struct dentry * tty), ONLY_IF(TRUE, ttygetc(tty)))
+FRONT(devcall, ttyputc, (struct dentry * tty, int32 c), ONLY_IF(TRUE, ttyputc(tty, c)))
+
+FRONT(devcall, ttyread, (struct dentry * tty, char *buffer, int32 count),
+      ONLY_IF(TRUE, ttyread(tty, buffer, count)))
+
+FRONT(devcall, ttywrite, (struct dentry * tty, const char *buffer, int32 count),
+      ONLY_IF(TRUE, ttywrite(tty, (char *)buffer, count)))
+
+FRONT(devcall, ttycontrol, (struct dentry * tty, int32 function, int32 one, int32 two),
+      ONLY_IF(TRUE, ttycontrol(tty, function, one, two)))

@@ -67,6 +67,8 @@ devcall ttycontrol(struct dentry *device, int32 function, int32 argument, int32 
         return OK;
     case TC_BREAKTO:
         return send_breaks_to(argument);
+    case TC_USEDUP:
+        return tty->ended && tty->arrived.count == 0 && tty->taken == tty->length;
     case TC_BROKEN:
         return tty->broken;
     case TC_NOBREAK:

@@ -65,10 +65,3 @@ int32 tty_next_byte(void);
 
 /* Blocks until there is something to read. Returns FALSE at the end of the input. */
 bool8 tty_await_line(void);
-
-devcall ttyinit(struct dentry *device);
-devcall ttycontrol(struct dentry *device, int32 function, int32 argument, int32 unused);
-devcall ttygetc(struct dentry *device);
-devcall ttyread(struct dentry *device, char *buffer, int32 count);
-devcall ttyputc(struct dentry *device, int32 c);
-devcall ttywrite(struct dentry *device, const char *buffer, int32 count);

@@ -29,7 +29,7 @@ static inline uint32 any_size(uint32 lowest, uint32 highest)
     return CELL * lab_random(lowest / CELL, highest / CELL);
 }
 
-static inline void mark(uint32 offset, uint32 size, bool8 is_free)
+static inline void record(uint32 offset, uint32 size, bool8 is_free)
 {
     for (uint32 cell = offset / CELL; cell < (offset + size) / CELL; cell++) {
         should_be_free[cell] = is_free;
@@ -59,7 +59,7 @@ static inline void hole(uint32 offset, uint32 size)
     tail->mnext = (struct memblk *)at(offset);
     *tail->mnext = (struct memblk){NULL, size};
     memlist.mlength += size;
-    mark(offset, size, TRUE);
+    record(offset, size, TRUE);
 }
 
 /* Finds the next run of free cells at or above *offset. Returns its size, or 0. */
@@ -184,7 +184,7 @@ static inline void expect_block(char *result, int32 offset, uint32 nbytes,
               "%s returned %+d, but should return %+d: the free list held%s. " OFFSETS
               "%s",
               call, result - at(0), offset + inside, wanted_blocks(), advice);
-        mark(offset, roundmb(nbytes), FALSE);
+        record(offset, roundmb(nbytes), FALSE);
     }
     expect_after_call(advice);
 }
@@ -211,6 +211,6 @@ static inline void try_freemem(int32 offset, uint32 nbytes, status wanted,
           "%s returned %d, but should return %s: the free list held%s. " OFFSETS "%s",
           call, result, wanted == OK ? "OK" : "SYSERR", wanted_blocks(), advice);
     if (wanted == OK)
-        mark(offset, roundmb(nbytes), TRUE);
+        record(offset, roundmb(nbytes), TRUE);
     expect_after_call(advice);
 }

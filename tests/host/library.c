@@ -94,6 +94,81 @@ static void formats(void)
     SAME_EFFECT(sprintf(out, "%*.*s|%*c|%%", width, precision, "string", width, 'c'));
 }
 
+static unsigned long long random_bits(void)
+{
+    return (unsigned long long)rand() << 42 ^ (unsigned long long)rand() << 21 ^ rand();
+}
+
+/* Any bits at all, short decimals, and halves and runs of nines, which test rounding.
+ */
+static double random_double(void)
+{
+    unsigned long long bits = random_bits() << 1 ^ rand();
+    double value;
+
+    memcpy(&value, &bits, sizeof value);
+    switch (rand() % 8) {
+    case 0:
+    case 1:
+        return value;
+    case 2:
+        return (rand() % 20001 - 10000) / (double)(1 << rand() % 12);
+    case 3:
+        return (double)(long long)bits / 1e15;
+    case 4:
+        sprintf(left, "%.*s%se%d", rand() % 18, "999999999999999999", PICK("9", "95"),
+                rand() % 50 - 30);
+        return strtod(left, NULL);
+    case 5:
+        return strtod(PICK("0", "-0", "inf", "-inf", "nan", "5e-324", "2.2e-308", "1e9",
+                           "1.7976931348623157e308", "1e-5", "0.0001", "1e100"),
+                      NULL);
+    default:
+        return rand() % 2000 / 100.0;
+    }
+}
+
+static void float_formats(void)
+{
+    static char ours[1500], theirs[1500];
+    double value = random_double();
+    const char *style = PICK("f", "e", "g", "F", "E", "G", "lf");
+
+    /* glibc drops the zeros that %#g should keep, if rounding carries into them. */
+    sprintf(
+        right, "%%%s%s%s%s%s %%d", PICK("", "-", "0", "-0"),
+        PICK("", "+", " ", tolower(*style) == 'g' ? "" : "#"), PICK("", "1", "9", "30"),
+        PICK("", "", ".", ".1", ".2", ".3", ".17", ".40", rand() % 9 ? "" : ".1100"),
+        style);
+    sprintf(left, "%a", value);
+    same(our_sprintf(ours, right, value, 7), sprintf(theirs, right, value, 7),
+         "length");
+    if (strcmp(ours, theirs) != 0)
+        printf("%s, expected %s\n", ours, theirs);
+    same(strcmp(ours, theirs), 0, "a number with a point");
+}
+
+static void float_scans(void)
+{
+    double value = random_double(), ours[2] = {0}, theirs[2] = {0};
+    int digits = rand() % 20;
+
+    if (rand() % 4 == 0) /* half way between two floats, or very near it */
+        sprintf(left, "%.60e", (double)(float)value * (1 + 0x1p-24));
+    else if (rand() % 4 == 0) /* and the same for doubles */
+        sprintf(left, "%llu%s", random_bits() >> 9 | 1, PICK("", ".0001", ".", "e0"));
+    else if (rand() % 4 == 0)
+        sprintf(left, "%s%d.%de%d", PICK("", "-", "+00"), rand() % 99, rand(),
+                rand() % 700 - 350);
+    else
+        snprintf(left, 90, PICK("%.*e", "%.*g", " %.*f"), digits, value);
+    sprintf(left + strlen(left), "%s", PICK(" 1", ",", ""));
+    strcpy(right, PICK("%lf %n", "%f %n", "%le %d", "%g%c", "%*f %lg"));
+    same(our_sscanf(left, right, &ours[0], &ours[1]) > 0,
+         sscanf(left, right, &theirs[0], &theirs[1]) > 0, "sscanf");
+    same(memcmp((void *)ours, (void *)theirs, sizeof ours), 0, "the number stored");
+}
+
 static void scans(void)
 {
     fill(left, "  123456789-abcz,", 20);
@@ -168,6 +243,8 @@ int main(int argc, char *argv[])
     srand(argc > 1 ? atoi(argv[1]) : 0);
     for (int round = 0; round < ROUNDS; round++) {
         formats();
+        float_formats();
+        float_scans();
         scans();
         numbers();
         strings();
@@ -179,8 +256,13 @@ int main(int argc, char *argv[])
     SAME_CLASS(isxdigit)
 
     /* Where Xinu differs from standard C. */
-    our_sprintf(left, "%08b %q %s", 37, (char *)NULL);
-    same(strcmp(left, "00100101 %q (null)"), 0, "Xinu's formats");
+    our_sprintf(left, "%08b %s 5%! 5% tax %d", 37, (char *)NULL, 1);
+    same(strcmp(left, "00100101 (null) 5%! 5% tax 1"), 0, "Xinu's formats");
+    our_sprintf(left, "%d %5q %s %d", 1, 2, "three", 4);
+    same(strcmp(left, "1 %5q %s %d"), 0, "what follows an unknown conversion");
+    our_sprintf(left, "%#g %#.3g %#g", 1.5, 999.9, 0.0);
+    same(strcmp(left, "1.50000 1.00e+03 0.00000"), 0, "%#g");
+    same(our_sscanf("1 2 3", "%d %q %d", &argc, &argc, &argc), 1, "an unknown scan");
     same(our_sscanf(" ", "%d", &argc), -2, "Xinu's EOF");
     printf("%ld\n", comparisons);
     return 0;

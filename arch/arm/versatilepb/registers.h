@@ -8,6 +8,9 @@
 
 #define SYSTEM_COUNTER ((volatile uint32 *)0x1000005C)
 
+/* The PL031 real-time clock: seconds since the start of 1970. */
+#define PL031_SECONDS ((volatile uint32 *)0x101E8000)
+
 /* The interrupt controller. Each register has one bit for each line. */
 struct pl190 {
     uint32 raised; /* and enabled */

@@ -12,10 +12,22 @@ from . import store
 INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*["<]([^">\n\0]+)', re.MULTILINE)
 
 _CLASH = re.compile(
-    r"error: (?:conflicting type(?:s| qualifiers) for|static declaration of"
-    r"|redefinition of) '(\w+)'|error: '(\w+)' redeclared as different kind"
+    r"error: (?:conflicting type(?:s| qualifiers) for|(?:non-)?static declaration of"
+    r"|(?:nested )?redefinition of|redeclaration of(?: enumerator)?) '(?:\w+ )?(\w+)'"
+    r"|error: '(\w+)' (?:redeclared as different kind|defined as wrong kind of tag)"
 )
-_EARLIER = r"(?m)^(.+\.h):\d+:\d+: note: previous (?:declaration|definition) of '%s'"
+_IN_HEADER = re.compile(r"(?m)^(.+\.h):\d+:\d+: (?:note|error): ")
+_WRONG_TAG = "wrong kind of tag"  # GCC does not say where the other one is
+_TWO_ARGUMENTS = "error: too many arguments to function 'ready'"
+
+# A header beside the program wins over ours of these names: the book lacks the first
+# four, and the others are names that programs have been free to use.
+_YIELDING = (
+    "message.h kfork.h user.h byte_order.h conf.h date.h delay.h interrupt.h mark.h"
+    " prototypes.h resched.h shprototypes.h"
+).split()
+# The kernel itself never calls what these declare.
+_FOR_PROGRAMS = ("byte_order.h", "date.h", "delay.h", "mark.h")
 _BOTH_TYPES = r"for '%s'; have '([^']*)'(?s:.*?)of '%s' with type '([^']*)'"
 _BOTH_PLACES = (
     r"(?m)^(.+):(\d+):\d+: (?:error: conflicting|note: previous) [a-z ]+ '%s'"
@@ -65,25 +77,61 @@ def _readable_by_gcc(source: Path, work: Path) -> Path:
     return copy_of(source)
 
 
+def _is_ours(header: str, ours: Sequence[Path]) -> bool:
+    if header.endswith("/stddef.h"):  # the compiler's, but it is we who include it
+        return True
+    return any(map(Path(os.path.normpath(header)).is_relative_to, ours))
+
+
 def clashes_in(output: str, ours: Sequence[Path]) -> dict[str, str]:
-    """The names that a file declares differently from us, each with our header."""
+    """The names that a file defines differently from us, each with our header.
+
+    The empty name stands for the file's macros, if they came first and spoilt a header.
+    """
     found = {}
-    for match in _CLASH.finditer(output):
-        name = match[1] or match[2]
-        earlier = re.search(_EARLIER % name, output)
-        if earlier and any(map(Path(earlier[1]).is_relative_to, ours)):
-            found[name] = earlier[1]
+    for complaint in re.split(r"(?m)^(?=.*: (?:error|warning): )", output):
+        headers = [h for h in _IN_HEADER.findall(complaint) if _is_ours(h, ours)]
+        headers += ["xinu.h"] * (_WRONG_TAG in complaint)
+        if not headers or ": error: " not in complaint.partition("\n")[0]:
+            continue
+        if clash := _CLASH.search(complaint):
+            found[clash[1] or clash[2]] = headers[0]
+        elif "macro" in complaint:
+            found[""] = headers[0]
     return found
 
 
-def prelude_for(clashes: dict[str, str]) -> str:
+def prelude_for(clashes: dict[str, str], included: Sequence[str] = ()) -> str:
     """Reads our headers with those names put aside, which leaves them free."""
-    headers = [os.path.abspath(h) if h[0] == "." else h for h in clashes.values()]
+    names = [name for name in clashes if name]
     return "".join(
-        [f"#define {name} vexin_{name}\n" for name in clashes]
-        + [f'#include "{header}"\n' for header in headers]
-        + [f"#undef {name}\n" for name in clashes]
+        [f"#define {name} vexin_{name}\n" for name in names]
+        + [f"#include <{header}>\n" for header in included]
+        + [f'#include "{header}"\n' for header in clashes.values()]
+        + [f"#undef {name}\n" for name in names]
     )
+
+
+def _our_includes(source: Path, folder: Path, own: Sequence[str]) -> list[str]:
+    contents = map(text.narrow, with_own_headers(source).values())
+    names = (os.fsdecode(name) for each in contents for name in INCLUDE.findall(each))
+    return [n for n in dict.fromkeys(names) if n not in own and (folder / n).is_file()]
+
+
+def _own_namesakes(folder: Path, flags: Sequence[str]) -> list[str]:
+    is_user_program = any(flag.endswith("user/include") for flag in flags)
+    names = [name for name in _YIELDING if (folder / name).is_file()]
+    return [name for name in names if not (is_user_program and name == "user.h")]
+
+
+def _preferring(folder: Path, names: Sequence[str], work: Path) -> list[str]:
+    """Flags that find these headers in the folder, and any other as before."""
+    shadow = work / f"own-{store.digest(os.path.abspath(folder))}"
+    for name in names:
+        shadow.mkdir(exist_ok=True)
+        path = os.fsencode(os.path.abspath(folder / name))
+        (shadow / name).write_bytes(b'#include "%b"\n' % path)
+    return [f"-I{shadow}"] if names else []
 
 
 def _arity(function_type: str) -> int:
@@ -132,12 +180,17 @@ def compile_file(
     for_kernel: bool = False,
     tree: Path | None = None,
 ) -> str:
-    """Returns the compiler's warnings. `ours` are the places of our headers.
+    """Returns the compiler's warnings. `ours` hold our headers; include/ is first.
 
     `source` is relative to `tree`, if there is one. Any other file is the user's.
     """
     readable = source if tree else _readable_by_gcc(source, output.parent)
-    command = [toolchain.cross("gcc"), *flags, "-c"]
+    own = [] if for_kernel else _own_namesakes(readable.parent, flags)
+    command = [
+        toolchain.cross("gcc"),
+        *_preferring(readable.parent, own, output.parent),
+    ]
+    command += [*flags, "-c"]
     command += [] if tree else ["-idirafter", str(readable.parent)]
     if readable != source:
         command.append("-fno-diagnostics-show-caret")  # it would quote raw UTF-16
@@ -150,16 +203,22 @@ def compile_file(
     except BuildError as error:
         first = error
     clashes = clashes_in(first.output, ours)
-    if not clashes:
+    first_edition = _TWO_ARGUMENTS in first.output and "ready" not in clashes
+    if not clashes and not first_edition:
         raise first
+    included = [] if tree else _our_includes(source, ours[0], own)
     prelude = output.with_suffix(".h")
-    prelude.write_text(prelude_for(clashes))
+    prelude.write_text(
+        prelude_for(clashes, included)
+        + "#include <vexin/first_edition.h>\n" * first_edition
+    )
     try:
         warnings = toolchain.call([*command, "-include", str(prelude)], failure, tree)
     finally:
         prelude.unlink()
     if for_kernel:
         said, folder = first.output, tree or Path()
-        if changed := [n for n in clashes if _takes_other_arguments(n, said, folder)]:
+        used = [n for n, at in clashes.items() if n and not at.endswith(_FOR_PROGRAMS)]
+        if changed := [n for n in used if _takes_other_arguments(n, said, folder)]:
             _refuse_other_arguments(first, changed, output, "-flto" in flags)
     return warnings

@@ -171,7 +171,8 @@ class Linkage:
     def _units(self) -> tuple[list[Unit], dict[str, str]]:
         """What is to be linked, and the file whose definition each name gets."""
         ours, theirs = self._definers(self._ours), self._definers(self._changes)
-        for name in sorted(ours.keys() & theirs.keys()):
+        used = {name for symbols in self._ours.values() for name in symbols.needed}
+        for name in sorted(ours.keys() & theirs.keys() & used):
             self._check_replacement(name, ours[name], theirs[name])
         wrapped = self._wrapped
         units = [

@@ -17,7 +17,7 @@ from .linkage import Linkage
 
 Carried = Sequence[Sequence[Path]]  # user programs, each as its files
 
-_IN_APPS = re.compile("shell|xsh_|snapshot_|example_")
+_IN_APPS = re.compile("shell|xsh_|cmdtab|ncmd|snapshot_|example_")
 _IN_USER_MODE = re.compile("kfork|kexecv|vm_|usertab|user_|image_|swap_|daemon_")
 
 

@@ -72,6 +72,7 @@ class Session:
         self._to_board = b""
         self._last_key = b""
         self._held_returns = b""
+        self._at_line_start = False
         self._partial_report = b""
         self._board_reads = False
         self._board_takes_ctrl_c = False
@@ -145,7 +146,10 @@ class Session:
     def _show_console(self, machine: Machine) -> None:
         data = _drain(machine.console) or b""
         if self._listener.plain_newlines:
-            data = re.sub(rb"\r+\n", b"\n", self._held_returns + data)
+            if self._at_line_start:
+                data = data.lstrip(b"\r")
+            data = re.sub(rb"\r*\n\r*", b"\n", self._held_returns + data)
+            self._at_line_start = data.endswith(b"\n") if data else self._at_line_start
             kept = len(data.rstrip(b"\r"))
             data, self._held_returns = data[:kept], data[kept:]
         if data:

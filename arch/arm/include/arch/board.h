@@ -33,6 +33,12 @@ VEXIN_INLINE uint32 board_counter(void)
     return *SYSTEM_COUNTER;
 }
 
+/* Seconds since the start of 1970, in UTC. */
+VEXIN_INLINE uint32 board_date(void)
+{
+    return *PL031_SECONDS;
+}
+
 VEXIN_INLINE void irq_enable(int32 irq)
 {
     PL190->enable = 1U << irq;

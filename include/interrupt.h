@@ -1,0 +1,5 @@
+/* disable, restore, enable and interrupt_attach. */
+#pragma once
+
+#include <arch/cpu.h>
+#include <device.h>
