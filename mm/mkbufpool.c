@@ -4,9 +4,6 @@
  */
 #include <xinu.h>
 
-struct bpentry buftab[NBPOOLS];
-bpid32 nbpools;
-
 static bpid32 add_pool(uint32 size, int32 count)
 {
     uint32 stride = sizeof(struct bpheader) + roundmb(size);

@@ -1,19 +1,6 @@
 /* ptrecv: the oldest message in a port. */
 #include <xinu.h>
 
-/* Takes the first message from a port that has one. Interrupts must be disabled. */
-umsg32 _ptremove(struct ptentry *port)
-{
-    struct ptnode *node = port->pthead;
-
-    port->pthead = node->ptnext;
-    if (port->pthead == NULL)
-        port->pttail = NULL;
-    node->ptnext = ptfree;
-    ptfree = node;
-    return node->ptmsg;
-}
-
 /* Waits for a message. SYSERR if the port is bad or is cleared meanwhile. */
 uint32 ptrecv(int32 id)
 {

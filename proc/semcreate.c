@@ -1,8 +1,6 @@
 /* semcreate: a new semaphore. IDs are reused in rotation, as process IDs are. */
 #include <xinu.h>
 
-struct sentry semtab[NSEM];
-
 static sid32 last_sem = NSEM - 1;
 
 /* Returns the first free entry after last_sem, or SYSERR if the table is full. */

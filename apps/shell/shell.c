@@ -121,8 +121,8 @@ static void kill_with_descendants(pid32 pid)
 }
 
 /*
- * Waits for a command to end, or for Ctrl-C. A message says only that it is worth
- * looking: a background command's death may have crowded out the one that we want.
+ * Waits for a command to end, or for Ctrl-C. Its pid may arrive before its slot is
+ * free, or never: a background command's death can crowd that message out.
  */
 static void await(pid32 pid, did32 device)
 {
@@ -135,8 +135,8 @@ static void await(pid32 pid, did32 device)
             resched_cntl(DEFER_STOP);
             restore(mask);
             fprintf(device, "^C\n");
-        } else {
-            receive();
+        } else if (receive() == (umsg32)pid) {
+            return;
         }
     }
 }
@@ -152,6 +152,7 @@ static bool8 run(struct line *line, did32 device)
     if (line->command->cbuiltin) /* so exit works even when no process can be made */
         return call_command(line) != SHELL_EXIT;
 
+    recvclr();
     control(device, TC_BREAKTO, getpid(), 0);
     pid32 pid = start(line, device);
 

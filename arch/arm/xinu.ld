@@ -16,6 +16,7 @@ SECTIONS
         image_checks_code = .;
         *checks-kernel.a:*(.text .text.*)
         image_checks_code_end = .;
+        . += 4; /* or gdb might call the next function by this name */
         *kernel.a:*(.text .text.*)
         image_kernel_code_end = .;
         *(EXCLUDE_FILE(*libgcc.a:*) .text EXCLUDE_FILE(*libgcc.a:*) .text.*)

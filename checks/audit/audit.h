@@ -21,7 +21,9 @@ void warn_refused(const char *call, void *argument, char *block, uint32 nbytes);
 
 /* Condemns a process whose saved frame cannot work, before ctxsw loads it. */
 void audit_frame(pid32 pid);
-_Noreturn void panic_with_nobody_ready(void);
+
+/* Panics if resched should not make this switch. SYSERR stands for no process. */
+void audit_switch(pid32 from, pid32 to);
 
 /* The ledger of the checked build: who took each block, and who freed the last few. */
 struct ledger_entry {

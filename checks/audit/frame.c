@@ -30,15 +30,31 @@ __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defec
     entry->prstkptr = last_frame_build(INITRET);
 }
 
-/* resched found the ready list empty. */
-void panic_with_nobody_ready(void)
+void audit_switch(pid32 from, pid32 to)
 {
-    fault_report(
-        NULLPROC,
-        (struct mistake){"the null process blocked, or was taken off the ready list",
-                         "It must always be able to run.", .fatal = TRUE},
-        NULL);
-    report_verdict(VERDICT_FAULT);
+    struct mistake mistake = {.fatal = TRUE};
+
+    if ((uint32)currpid >= NPROC) {
+        mistake.cause = "the null process blocked, or was taken off the ready list";
+        mistake.hint =
+            "resched found nobody to run. If you changed it, it must put the "
+            "old process back, and mark the new one PR_CURR.";
+    } else if (from == to || from == SYSERR || to == SYSERR) {
+        return;
+    } else if (from == currpid && proctab[to].prstate != PR_CURR) {
+        mistake.cause = "ctxsw was given its arguments the wrong way round, or currpid "
+                        "is not set yet";
+        mistake.hint = "Set currpid, and then pass the old prstkptr's address first.";
+        from = to;
+    } else if (Defer.ndefers > 0) {
+        mistake.cause = "resched switched while rescheduling was deferred";
+        mistake.hint =
+            "It must begin by testing Defer.ndefers, as proc/resched.c does.";
+    } else {
+        return;
+    }
+    currpid = from != SYSERR ? from : NULLPROC;
+    fault_raise(mistake);
 }
 
 void audit_frame(pid32 pid)

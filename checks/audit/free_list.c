@@ -1,4 +1,5 @@
 /* Checking the free list, and explaining why freemem refused a block. */
+#include <arch/image.h>
 #include <arch/mmu.h>
 #include <xinu.h>
 
@@ -129,6 +130,19 @@ static const char *why_refused(const char *start, uint32 nbytes)
                : "it was refused, though nothing is wrong with it";
 }
 
+/* The program's line is no help when it is a changed kernel that made the call. */
+VEXIN_INLINE void print_callers_in_the_kernel(void)
+{
+    const char *base = proctab[currpid].prstkbase;
+    struct unwinder place = {.pc = (uintptr)warn_refused,
+                             .fp = (uintptr)__builtin_frame_address(0)};
+
+    while (image_is_checks_code(place.pc) && unwind_step(&place, base))
+        continue;
+    if (!image_is_program_code(place.pc))
+        report_backtrace(place, base);
+}
+
 void warn_refused(const char *call, void *argument, char *block, uint32 nbytes)
 {
     const struct ledger_entry *freer = ledger_owner(block) ? NULL : ledger_freer(block);
@@ -136,6 +150,7 @@ void warn_refused(const char *call, void *argument, char *block, uint32 nbytes)
     report_print("vexin: warning in %s: %s(%p, %u) in %s: %s\n", label_process(currpid),
                  call, argument, nbytes, label_code(unwind_program_call()),
                  why_refused(block, nbytes));
+    print_callers_in_the_kernel();
     if (freer != NULL && !is_fit_to_free(block, 1))
         report_print("  It was freed by %s.\n", ledger_label(freer));
 }

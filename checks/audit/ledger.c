@@ -198,6 +198,7 @@ void ledger_report_leaks(void)
         /* What the null process has is the kernel's own, like malloc's supply. */
         if (live[i].pid != NULLPROC && !malloc_owns(live[i].start) &&
             !has_live_stack_in(live[i].start, live[i].size) &&
+            is_fit_to_free(live[i].start, 1) && /* a changed kill may have freed it */
             !is_being_killed(&live[i])) {
             report_print("vexin: leak: %u bytes at %p, taken by %s\n", live[i].size,
                          live[i].start, ledger_label(&live[i]));

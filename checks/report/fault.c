@@ -65,6 +65,21 @@ void fault_report(pid32 pid, struct mistake mistake, const struct unwinder *plac
         report_print("  hint: %s\n", mistake.hint);
 }
 
+/* resched sets currpid first, so for a moment the stack tells better who is running. */
+static bool8 go_back_to_the_old_process(const struct trap *trap)
+{
+    if (!VEXIN_CHECKED || trap->interrupts_enabled)
+        return FALSE;
+    for (pid32 pid = 0; pid < NPROC; pid++) {
+        if (pid != currpid && proctab[pid].prstate != PR_FREE &&
+            (uintptr)proctab[pid].prstkbase - trap->sp < proctab[pid].prstklen) {
+            currpid = pid;
+            return TRUE;
+        }
+    }
+    return FALSE;
+}
+
 /* Why the kernel cannot go on after an exception, or NULL if it can. */
 static const char *why_unsafe(const struct trap *trap)
 {
@@ -104,6 +119,8 @@ void fault_handle(struct trap *trap)
 
     if (trap->kind == TRAP_STOPPED)
         report_stopped(trap->place, trap->interrupts_enabled);
+    bool8 switching = !reporting && go_back_to_the_old_process(trap);
+
     if (reporting || (uint32)currpid >= NPROC) {
         report_print("\nvexin: panic: a fault in %s, and the kernel's tables are too "
                      "damaged to say more\n",
@@ -120,7 +137,9 @@ void fault_handle(struct trap *trap)
     } else {
         mistake = fault_diagnose(trap);
     }
-    const char *unsafe = mistake.fatal ? NULL : why_unsafe(trap);
+    const char *unsafe = mistake.fatal ? NULL
+                         : switching   ? "it happened in the middle of a switch"
+                                       : why_unsafe(trap);
 
     mistake.fatal |= unsafe != NULL;
     fault_report(currpid, mistake, &trap->place);

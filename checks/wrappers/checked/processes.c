@@ -1,5 +1,6 @@
 /* Guard pages for create, and the timeline's view of the process manager. */
 #include "checks/audit/audit.h"
+#include "checks/report/report.h"
 #include "checks/seed.h"
 #include "checks/stack_guard.h"
 #include "checks/trace.h"
@@ -27,6 +28,12 @@ static void after_create(pid32 pid, uint32 ssize)
 {
     if (isbadpid(pid))
         return;
+    if (mmu_is_ram(proctab[pid].prstkbase) && proctab[pid].prstate == PR_SUSP &&
+        *(uint32 *)proctab[pid].prstkbase != STACKMAGIC)
+        fault_raise((struct mistake){
+            "create did not put STACKMAGIC in the highest word of the new stack",
+            "Store it at prstkbase, and build the first frame below it.",
+            .fatal = TRUE});
     proctab[pid].prstksize = ssize;
     stack_guard_fit(&proctab[pid], stack_length(ssize));
     TRACED(trace_process(pid));

@@ -17,8 +17,9 @@ static pid32 owner_of(const void *prstkptr)
 
 __attribute__((noinline)) static void before_switch(void *old, void *new)
 {
-    if ((uint32)currpid >= NPROC)
-        panic_with_nobody_ready();
+    if ((uint32)currpid >= NPROC || new != &proctab[currpid].prstkptr ||
+        Defer.ndefers > 0)
+        audit_switch(owner_of(old), owner_of(new));
     if (new != &proctab[currpid].prstkptr)
         return;
     if (new != old) /* or its frame has yet to be pushed */

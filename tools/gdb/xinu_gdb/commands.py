@@ -13,6 +13,12 @@ from .target import WORD
 _NO_VALUE = "-"
 
 
+def _shown(value: gdb.Value) -> str:
+    """gdb would follow a `char *`, and print a stack as a string."""
+    is_pointer = value.type.strip_typedefs().code == gdb.TYPE_CODE_PTR
+    return f"{int(value):#010x}" if is_pointer else str(value)
+
+
 def _print_table(titles: str, rows: Iterable[Sequence[object]]) -> None:
     """Titles are separated by `|`. One that begins with `>` is aligned to the right."""
     heads = titles.split("|")
@@ -70,7 +76,8 @@ def ps(words: str) -> None:
     PROC is a pid or a name. A star marks the process that is running."""
     if words:
         entry = target.variable("proctab")[_needed(words)[1].pid]
-        _print_table("Field|Value", ((n, entry[n]) for n in target.offsets(entry.type)))
+        fields = target.offsets(entry.type)
+        _print_table("Field|Value", ((name, _shown(entry[name])) for name in fields))
         return
     tables = Tables()
     _print_table(

@@ -214,6 +214,8 @@ def compile_file(
     )
     try:
         warnings = toolchain.call([*command, "-include", str(prelude)], failure, tree)
+    except BuildError as second:  # the prelude cannot part two of our headers
+        raise first if "'vexin_" in second.output else second from None
     finally:
         prelude.unlink()
     if for_kernel:

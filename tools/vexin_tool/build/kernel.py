@@ -38,7 +38,7 @@ _SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
 # The fast build optimises these as one whole, at link time.
 _HOT = re.compile(
     r"proc/(queue|queueof|getitem|insert|ready|resched|resched_cntl|yield|resume|wait"
-    r"|signal|semcreate|send|receive|create|kill|userret|getpid|proctab|clk\w+)\.c"
+    r"|signal|semtab|send|receive|create|kill|userret|getpid|proctab|clk\w+)\.c"
     r"|mm/(getmem|freemem|getstk|freestk|meminit)\.c|kernel/interrupt\.c|dev/close\.c"
     r"|arch/arm/first_frame\.c|checks/wrappers/scheduling\.c"
 )

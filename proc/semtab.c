@@ -1,0 +1,4 @@
+/* The semaphore table. */
+#include <xinu.h>
+
+struct sentry semtab[NSEM];
