@@ -5,7 +5,7 @@
 
 #include "labs/harness/lab.h"
 
-#define MOST 12 /* arguments that the tests pass */
+#define MOST 12 /* different arguments that the tests pass */
 
 static uint32 given[MOST];
 
@@ -38,25 +38,83 @@ static inline process recorder(uint32 first, ...)
     return suspend(getpid());
 }
 
+#define SPARE 512 /* bytes above each stack, so that a frame that is too high fits */
+
+/* Where the next stack will end. */
+static inline uint32 *next_base(void)
+{
+    struct memblk *last = memlist.mnext;
+
+    while (last->mnext != NULL)
+        last = last->mnext;
+    return (uint32 *)((char *)last + last->mlength) - 1;
+}
+
+/* Unless this is set, create's call of first_frame_build is answered by the tests. */
+extern bool8 frames_matter;
+
+static inline void expect_pid(pid32 pid, uint32 ssize, pri16 priority, uint32 nargs)
+{
+    CHECK(
+        pid != SYSERR,
+        "create(function, %u, %d, name, %u, ...) returned SYSERR, but should return a "
+        "pid: these arguments are valid, and there is memory and a free slot.",
+        ssize, priority, nargs);
+    CHECK(pid > NULLPROC && pid < NPROC && pid != currpid,
+          "create returned %d, which is not the index of a slot that was free.", pid);
+}
+
+/* The process just as create left it. */
+static inline pid32 plain_create(uint32 ssize, pri16 priority, const char *name,
+                                 uint32 nargs)
+{
+    pid32 pid =
+        unwrapped_create(recorder, ssize, priority, name, nargs, GIVEN, GIVEN, GIVEN);
+
+    expect_pid(pid, ssize, priority, nargs);
+    return pid;
+}
+
+/* Puts right what `table_entry` and `stack` mark, so that it costs no other test. */
+static inline void mend(pid32 pid, pri16 priority, uint32 *base, uint32 length)
+{
+    intmask mask = disable();
+    struct procent *entry = &proctab[pid];
+
+    if (entry->prstate == PR_READY)
+        getitem(pid);
+    entry->prstate = PR_SUSP;
+    entry->prprio = priority;
+    entry->prparent = currpid;
+    if (memlist.mnext->mnext == NULL && next_base() == base - length / sizeof *base) {
+        entry->prstkbase = (char *)base; /* or it came from some other hole */
+        *base = STACKMAGIC;
+    }
+    entry->prstklen = length;
+    lab_mend_prcount();
+    restore(mask);
+}
+
 static inline pid32 must_create(uint32 ssize, pri16 priority, const char *name,
                                 uint32 nargs)
 {
-    pid32 pid = unwrapped_create(recorder, ssize, priority, name, nargs, GIVEN);
+    uint32 *base = next_base(), free_before = memlist.mlength;
+    pid32 pid = plain_create(ssize, priority, name, nargs);
 
-    CHECK(
-        pid != SYSERR,
-        "create(function, %u, %d, \"%s\", %u, ...) returned SYSERR, but should return "
-        "a pid. In proc/create.c, find a slot of proctab in state PR_FREE, give it a "
-        "stack, fill it in, and return its index.",
-        ssize, priority, name, nargs);
-    CHECK(pid > NULLPROC && pid < NPROC && pid != currpid,
-          "create returned %d, which is not the index of a slot that was free.", pid);
-    CHECK(
-        proctab[pid].prstate == PR_SUSP,
-        "The new process's prstate is %d, but should be PR_SUSP (%d): it must not run "
-        "until somebody resumes it.",
-        proctab[pid].prstate, PR_SUSP);
+    mend(pid, priority, base, free_before - memlist.mlength);
     return pid;
+}
+
+/* Frees a slot, whatever it holds. The stack stays taken. */
+static inline void discard(pid32 pid)
+{
+    intmask mask = disable();
+
+    if (proctab[pid].prstate == PR_READY)
+        getitem(pid);
+    proctab[pid].prstate = PR_FREE;
+    lab_mend_prcount();
+    restore(mask);
 }
 
 /* Runs a new process of high priority until it suspends itself. */
@@ -67,7 +125,7 @@ static inline void expect_arguments_arrive(pid32 pid, uint32 nargs)
     resume(pid);
     CHECK(has_run,
           "The new process was resumed, with a priority above the test's, but "
-          "its function did not run. Look at prprio, and word 14 of the frame.");
+          "its function did not run. Look at prstkptr, and word 14 of the frame.");
     for (uint32 i = 0; i < nargs; i++)
         CHECK(
             received[i] == given[i],

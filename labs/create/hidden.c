@@ -18,10 +18,12 @@ static process add_up(uint32 count, ...)
 
 static void run_to_its_end(uint32 nargs)
 {
-    uint32 wanted = sum;
+    uint32 wanted = sum, *base = next_base(), free_before = memlist.mlength;
     pid32 pid = unwrapped_create(add_up, STACK, HIGH, "adder", nargs, nargs, GIVEN,
                                  GIVEN, GIVEN);
 
+    expect_pid(pid, STACK, HIGH, nargs);
+    mend(pid, HIGH, base, free_before - memlist.mlength);
     for (uint32 i = 1; i < nargs; i++)
         wanted = wanted * 31 + given[(i - 1) % MOST];
     resume(pid);
@@ -35,6 +37,9 @@ TEST(many_lives, 10,
      "many processes of all shapes begin, run and end, and lose no memory",
      "A process that returns goes to word 1 of its frame, and from there to kill.")
 {
+    frames_matter = TRUE;
+    getstk(SPARE);
+
     uint32 free_before = memlist.mlength;
     pid32 pids[AT_ONCE] = {0};
 

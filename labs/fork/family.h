@@ -23,20 +23,27 @@ static inline bool8 is_on_own_stack(const void *address)
 
 static inline void expect_child(pid32 result)
 {
-    CHECK(result != SYSERR,
-          "fork returned SYSERR, but should return the child's pid. In proc/fork.c, "
-          "begin by making a process with the caller's stack size, priority and name.");
+    CHECK(
+        result != SYSERR,
+        "fork returned SYSERR, though there is memory and a free slot. In proc/fork.c, "
+        "make a process like the caller, and return its pid.");
     CHECK(result > NULLPROC && result < NPROC && result != getpid(),
           "fork returned %d to the parent, but should return the child's pid.", result);
 }
 
+/* Puts right what `table_entry` and `child_returns` mark, before the child runs. */
+void mend_child(pid32 child);
+
 /* The child goes on. The parent stops here, so that its stack stays as it was. */
 #define FORK_AND_PARK()                                                                \
     do {                                                                               \
+        resched_cntl(DEFER_START);                                                     \
         pid32 result = fork();                                                         \
                                                                                        \
         if (!IN_CHILD) {                                                               \
             expect_child(result);                                                      \
+            mend_child(result);                                                        \
+            resched_cntl(DEFER_STOP);                                                  \
             suspend(parent);                                                           \
         }                                                                              \
     } while (FALSE)

@@ -7,6 +7,72 @@
     "Copy the bytes from the frame up to prstkbase, to the same distance below the "   \
     "child's prstkbase, and point the child's prstkptr at the copy of the frame."
 
+static struct switch_frame *pushed; /* by the last fork */
+static uint32 pushed_pc, pushed_fp;
+
+pid32 __real_fork_process(struct switch_frame *frame);
+
+/* The linker sends fork's call of fork_process here. */
+pid32 __wrap_fork_process(struct switch_frame *frame)
+{
+    pushed = frame;
+    pushed_pc = frame->pc;
+    pushed_fp = frame->r11;
+    return __real_fork_process(frame);
+}
+
+/* Where a child's stack has the counterpart of a place in the caller's. */
+static void *counterpart(pid32 child, void *place)
+{
+    return proctab[child].prstkbase - (proctab[currpid].prstkbase - (char *)place);
+}
+
+/* If the chain's last 0 is moved and then followed, this ends the walk there. */
+uint32 lab_value_at(uintptr address)
+{
+    for (pid32 pid = 0; pid < NPROC; pid++) {
+        uint32 distance = proctab[pid].prstkbase - proctab[currpid].prstkbase;
+
+        if (!isbadpid(pid) && pid != currpid &&
+            address == (uintptr)&call_record_at(distance)->caller_fp)
+            return -distance;
+    }
+    return 0;
+}
+
+static bool8 chain_matters;
+
+/* The child's chain must have as many links as the caller's, and end in the same way.
+ */
+static void check_chain(struct switch_frame *copy, struct procent *child)
+{
+    uint32 theirs = copy->r11, records = 0;
+
+    for (uint32 ours = pushed_fp; ours != 0; ours = call_record_at(ours)->caller_fp) {
+        if ((uintptr)child->prstkbase - theirs >= child->prstklen)
+            return; /* running it will show more */
+        theirs = call_record_at(theirs)->caller_fp;
+        records++;
+    }
+    CHECK(
+        theirs == 0,
+        "After %u call records, the child's chain should end in 0, but has 0x%08X. The "
+        "last caller_fp is 0, and stays 0.",
+        records, theirs);
+}
+
+void mend_child(pid32 child)
+{
+    struct switch_frame *copy = counterpart(child, pushed);
+
+    if (copy->pc == pushed_pc)
+        proctab[child].prstkptr = (char *)copy;
+    if (chain_matters)
+        check_chain(copy, &proctab[child]);
+    if (proctab[child].prstate == PR_SUSP)
+        resume(child);
+}
+
 static process just_fork(void)
 {
     FORK_AND_PARK();
@@ -18,7 +84,10 @@ static process fork_without_switching(void)
 {
     struct procent *self = &proctab[parent];
 
-    self->prdesc[lab_random(0, 2)] = NULLDEV;
+    for (int32 i = 0; i < NDESC; i++)
+        self->prdesc[i] = NULLDEV;
+    self->prdesc[lab_random(1, NDESC - 2)] = 9;
+    self->prprio = lab_random(HIGH + 1, 999);
     send(parent, 99);
     resched_cntl(DEFER_START);
     pid32 child = fork();
@@ -30,7 +99,7 @@ static process fork_without_switching(void)
           "The child's prstate is %d, but should be PR_READY (%d). Resume it, once its "
           "stack is complete.",
           new->prstate, PR_READY);
-    CHECK(new->prprio == HIGH &&new->prparent ==
+    CHECK(new->prprio == self->prprio &&new->prparent ==
               parent &&strcmp(new->prname, self->prname) == 0,
           "The child should have its parent's priority and name, and the caller of "
           "fork as its parent. It has priority %d, name \"%.*s\" and parent %d.",
@@ -55,18 +124,26 @@ static process fork_without_switching(void)
 TEST(table_entry, 16, "the parent gets the pid of a ready child that is like itself",
      COPY_ADVICE)
 {
-    run_family(fork_without_switching, 8 * lab_random(4000, 8000));
+    run_family(fork_without_switching, 8 * lab_random(8200, 16000));
     lab_fail("The process that called fork did not go on.");
 }
 
+static pid32 first_child;
+static did32 descriptor_at_start;
+
 static process look_at_result(void)
 {
+    struct procent *self = &proctab[parent];
+
+    self->prdesc[NDESC - 1] = self->prdesc[0] = NULLDEV;
     register uint32 r0 __asm__("r0") = 7; /* so that it is not 0 by luck */
 
     __asm__ volatile("" : : "r"(r0));
     pid32 result = fork();
 
     if (IN_CHILD) {
+        descriptor_at_start = proctab[getpid()].prdesc[0];
+        first_child = getpid();
         CHECK(result == 0,
               "fork returned %d to the child, but should return 0. A result travels in "
               "r0: set it in the child's copy of the frame.",
@@ -82,15 +159,20 @@ TEST(child_returns, 14, "the child goes on from the call, and gets 0", COPY_ADVI
 {
     run_family(look_at_result, STACK);
     expect_child_finished();
+    CHECK(proctab[first_child].prdesc[0] == descriptor_at_start,
+          "The child ran before it had been given its descriptors. It has its parent's "
+          "priority, so it may run as soon as it is ready: make it ready last.");
 }
+
+#define LOCALS 16500 /* words, and so more than 65536 bytes */
 
 static process change_locals(void)
 {
     static uint32 first;
-    uint32 words[200];
+    uint32 words[LOCALS];
 
     first = lab_random(1, 1 << 30);
-    for (uint32 i = 0; i < 200; i++)
+    for (uint32 i = 0; i < LOCALS; i++)
         words[i] = first + i;
     FORK_AND_PARK();
     CHECK(is_on_own_stack(words),
@@ -98,7 +180,7 @@ static process change_locals(void)
           "finds them through r11, so move r11 in its frame as far as the stack has "
           "moved.",
           words);
-    for (uint32 i = 0; i < 200; i++) {
+    for (uint32 i = 0; i < LOCALS; i++) {
         CHECK(
             words[i] == first + i,
             "A local variable of the %s holds 0x%08X, but held 0x%08X before the fork. "
@@ -113,7 +195,7 @@ static process change_locals(void)
 TEST(own_locals, 12, "each process has its own copy of the local variables",
      COPY_ADVICE)
 {
-    run_family(change_locals, STACK);
+    run_family(change_locals, 5 * LOCALS);
     expect_child_finished();
     resume(parent);
 }
@@ -161,8 +243,9 @@ static process fork_deep_down(void)
 TEST(deep_calls, 16, "both can return through all the calls that led to the fork",
      CHAIN_ADVICE)
 {
-    depth = lab_random(5, 30);
-    run_family(fork_deep_down, STACK);
+    depth = lab_random(5, 30) + 260;
+    chain_matters = TRUE;
+    run_family(fork_deep_down, 4 * STACK);
     expect_child_finished();
     resume(parent);
 }
@@ -249,7 +332,6 @@ static void expect_refusal(const char *when)
     CHECK(result == SYSERR && memlist.mlength == free_before && prcount == count,
           "With %s, fork should return SYSERR and keep nothing. It returned %d.", when,
           result);
-    lab_expect_interrupts(TRUE, "A fork that failed");
 }
 
 TEST(refusals, 6, "with no memory or no slot, fork returns SYSERR",
@@ -269,6 +351,8 @@ TEST(refusals, 6, "with no memory or no slot, fork returns SYSERR",
         create(just_fork, MINSTK, LOW, "filler", 0);
     lab_step("forking with the table full");
     expect_refusal("the table full");
+    disable();
+    expect_refusal("the table full");
 }
 
 static bool8 enabled;
@@ -277,16 +361,21 @@ static process fork_with_mask(void)
 {
     if (!enabled)
         disable();
+    resched_cntl(DEFER_START);
     pid32 result = fork();
 
-    if (!IN_CHILD)
+    if (!IN_CHILD) {
         expect_child(result);
+        mend_child(result);
+        resched_cntl(DEFER_STOP);
+    }
     lab_expect_interrupts(enabled, IN_CHILD ? "In the child, fork" : "fork");
     child_finished |= IN_CHILD;
     return suspend(getpid());
 }
 
-TEST(interrupts, 6, "both go on with interrupts as the caller had them",
+TEST(interrupts, 6,
+     "fork works with interrupts disabled, and both go on with them as the caller had",
      "The frame's word 0 is the caller's CPSR, and the child should start with it.")
 {
     for (int32 turn = 0; turn < 2; turn++) {

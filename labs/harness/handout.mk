@@ -28,7 +28,7 @@ submit: ## pack your files to hand in
 	@$(VEXIN) lab submit $(LAB)
 
 clean: ## delete all that was built
-	rm -rf build $(LAB)-submission.zip
+	rm -rf build .vexin $(LAB)-submission.zip
 
 help: ## list these targets
 	@sed -n 's/^\([a-z]*\):.*## /make \1: /p' Makefile

@@ -8,20 +8,13 @@
 #include <arch/frame_check.h>
 
 #include "kernel/boot_options.h"
-
-#if LAB_EDITION == 1
-#include "kernel/audit/audit.h"
-#include "kernel/report/report.h"
-#define host_send report_to_host
-#else
-#include "checks/audit/audit.h"
-#include "checks/report/report.h"
-#include "kernel/host.h"
-#endif
+#include "labs/harness/harness.h"
 
 #define FULL_SCORE 10000 /* FULL in runner.py */
 #define KEY_DIGITS 18
 #define SWEEP_RUNS 200
+
+#define CONTROL_ALIGNMENT 2U
 
 #define INSTRUCTIONS_A_COUNT 125 /* of the timer, which counts microseconds */
 
@@ -54,6 +47,11 @@ void lab_load_options(void)
     random_state = boot_option("seed");
     ticks_left = boot_option("ticks");
     last_millisecond = boot_option("until");
+}
+
+bool8 lab_has_grader(void)
+{
+    return key[0] != '\0';
 }
 
 static void must_not_return(void)
@@ -121,7 +119,7 @@ static void tell(const char *kind, const char *format, va_list arguments)
             *c = ' ';
     }
     host_send("%s %s", kind, line);
-    if (key[0] == '\0') /* under a debugger, with no grader to listen */
+    if (!lab_has_grader())
         report_print("test: %s: %s\n", kind, line);
     restore(mask);
 }
@@ -160,7 +158,7 @@ void lab_score(uint32 earned, uint32 possible)
             earned < possible ? (uint64)earned * FULL_SCORE / possible : FULL_SCORE;
 
         host_send("score %s %u", key, (uint32)share);
-        if (key[0] == '\0')
+        if (!lab_has_grader())
             report_print("test: ended with %u%% of its points\n", (uint32)share / 100);
     }
     halt();
@@ -212,6 +210,37 @@ void lab_check_kernel(const char *after)
     restore(mask);
 }
 
+void lab_mend_prcount(void)
+{
+    intmask mask = disable();
+
+    prcount = 0;
+    for (pid32 pid = 0; pid < NPROC; pid++)
+        prcount += proctab[pid].prstate != PR_FREE;
+    restore(mask);
+}
+
+void lab_allow_misalignment(void)
+{
+    uint32 control;
+
+    __asm__ volatile("mrc p15, 0, %0, c1, c0, 0" : "=r"(control));
+    __asm__ volatile("mcr p15, 0, %0, c1, c0, 0" : : "r"(control & ~CONTROL_ALIGNMENT));
+}
+
+#if LAB_EDITION == 1
+void __real_resched(void);
+
+/* Its handout lets a process that is killing itself call send while it has deferred. */
+void __wrap_resched(void)
+{
+    if (Defer.ndefers > 0 && proctab[currpid].prstate == PR_FREE)
+        Defer.attempt = TRUE;
+    else
+        __real_resched();
+}
+#endif
+
 pid32 lab_spawn(void *function, pri16 priority, int32 first, int32 second)
 {
     pid32 pid = create(function, STACK, priority, "child", 2, first, second);
@@ -241,11 +270,13 @@ static void interrupt_after(uint32 instructions, void (*inspect)(void))
 void lab_sweep(struct lab_sweep sweep)
 {
     sweep.prepare();
-    uint32 began = lab_instructions();
-
+    SP804_ALARM->control = SP804_ONE_SHOT | SP804_32_BIT;
+    SP804_ALARM->load = 1U << 30;
+    SP804_ALARM->control |= SP804_ENABLE;
     sweep.act();
-    uint32 length = lab_instructions() - began + 30;
+    uint32 length = ((1U << 30) - SP804_ALARM->value + 1) * INSTRUCTIONS_A_COUNT;
 
+    SP804_ALARM->control = 0;
     for (uint32 at = 0; at < length; at += 2 + length / SWEEP_RUNS) {
         sweep.prepare();
         interrupt_after(at, sweep.inspect);

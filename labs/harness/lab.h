@@ -65,6 +65,19 @@ void lab_expect_interrupts(bool8 were_enabled, const char *call);
 void lab_check_kernel(const char *after);
 
 /*
+ * For a test that does not mark these, so that one slip does not fail it too. The first
+ * sets prcount to the number of live processes. The second lets a word lie anywhere.
+ */
+void lab_mend_prcount(void);
+void lab_allow_misalignment(void);
+
+/*
+ * A test that a wild pointer crashed is run again with that access skipped. Define this
+ * if a skipped load should give something other than 0.
+ */
+uint32 lab_value_at(uintptr address);
+
+/*
  * Finds races. It calls prepare and act again and again, with an interrupt a little
  * later in act each time. inspect runs in that interrupt, and so sees whatever a
  * preempting process could see. The clock stands still meanwhile.

@@ -31,6 +31,8 @@ static struct cost {
 } cost;
 static uint32 cost_of_timing;
 
+static bool8 alignment_matters; /* in two tests, so that the slip costs only those */
+
 static inline void charge(uint32 began)
 {
     uint32 spent = lab_instructions() - began;
@@ -54,6 +56,7 @@ static inline void expect_margins_untouched(void)
 static inline void new_heap(uint32 size)
 {
     disable();
+    lab_allow_misalignment();
     cost = (struct cost){0};
     cost_of_timing = 0;
     for (int32 i = 0; i < 64; i++)
@@ -91,7 +94,8 @@ static inline bool8 take(uint32 size)
           "A block of %u bytes at offset %d is not inside the region of %u bytes. When "
           "no hole is large enough, return NULL.",
           size, offset, region_size);
-    CHECK(offset % 8 == 0, "The block at offset %u is not aligned to 8 bytes.", offset);
+    CHECK(offset % 8 == 0 || !alignment_matters,
+          "The block at offset %u is not aligned to 8 bytes.", offset);
     for (uint32 at = offset; at < offset + size; at += 8) {
         CHECK(!in_use[at / 8],
               "The block of %u bytes at offset %u overlaps a live block, at offset %u. "

@@ -4,6 +4,7 @@
 TEST(first_blocks, 4, "blocks are aligned, inside the region, and apart",
      "start must set up all that allocate reads: the region holds rubbish.")
 {
+    alignment_matters = TRUE;
     new_heap(REGION);
     for (int32 i = 0; i < 40; i++)
         must_take(lab_random(1, 600));
@@ -11,7 +12,8 @@ TEST(first_blocks, 4, "blocks are aligned, inside the region, and apart",
 }
 
 TEST(reuse, 4, "freed memory is used again",
-     "A hole that is given out must leave its list, with both its neighbours mended.")
+     "A hole that is given out must leave its list, with the links of both its "
+     "neighbours fixed.")
 {
     new_heap(16 * 1024);
     for (int32 round = 0; round < 1000; round++) {
@@ -85,6 +87,7 @@ TEST(limits, 6, "tiny and odd regions, huge requests and exhaustion do no harm",
 TEST(contents, 5, "live blocks keep their contents through thousands of calls",
      "Look at exact fits, and at a split that leaves only 8 bytes.")
 {
+    alignment_matters = TRUE;
     new_heap(32 * 1024);
     must_take(8);
     for (int32 round = 0; round < 12000; round++) {

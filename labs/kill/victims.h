@@ -48,42 +48,70 @@ static inline pid32 suspended(void)
     return create(stay, lab_random(4000, 9000), LOW, "victim", 0);
 }
 
-/* An orphan's prparent may be anything that keeps its death from a stranger. */
+/*
+ * Each test marks one thing. These put right what other tests mark, so that a slip
+ * there costs this one nothing.
+ */
+static inline void mend(pid32 pid, int32 deferrals)
+{
+    intmask mask = disable();
+
+    proctab[pid].prstate = PR_FREE;
+    lab_mend_prcount();
+    Defer.ndefers = deferrals + 1;
+    resched_cntl(DEFER_STOP);
+    restore(mask);
+}
+
 static inline void check_tables(const char *after)
 {
     pid32 parents[NPROC];
     intmask mask = disable();
 
-    for (pid32 pid = 0; pid < NPROC; pid++) {
+    for (pid32 pid = 0; pid < NPROC; pid++) { /* `orphans` marks these */
         parents[pid] = proctab[pid].prparent;
         proctab[pid].prparent = NULLPROC;
     }
+    lab_mend_prcount();
     lab_check_kernel(after);
     for (pid32 pid = 0; pid < NPROC; pid++)
         proctab[pid].prparent = parents[pid];
     restore(mask);
 }
 
-static inline void expect_gone(pid32 pid, int32 count_before)
+static inline void expect_slot_free(pid32 pid)
 {
     CHECK(proctab[pid].prstate == PR_FREE,
           "After kill(%d) its prstate is %d, but should be PR_FREE, so that create can "
           "use the slot again.",
           pid, proctab[pid].prstate);
-    CHECK(prcount == count_before - 1,
-          "prcount was %d before kill(%d), and is now %d. It should fall by one.",
-          count_before, pid, prcount);
 }
 
 static inline void must_kill(pid32 pid)
 {
-    int32 count = prcount;
-    status result = unwrapped_kill(pid);
+    int32 count = prcount, deferrals = Defer.ndefers;
 
-    CHECK(result == OK,
-          "kill(%d), of a live process, returned %d, but should return OK.", pid,
-          result);
-    expect_gone(pid, count);
+    unwrapped_kill(pid);
+    if (prcount == count)
+        expect_slot_free(pid);
+    mend(pid, deferrals);
+}
+
+/* What kill gets right in the simplest case. Other tests hold it only to that much. */
+static bool8 frees_stacks, frees_slots, counts_down;
+
+static inline void calibrate(void)
+{
+    uint32 free_before = memlist.mlength;
+    int32 count = prcount;
+    pid32 pid = suspended();
+
+    unwrapped_kill(pid);
+    frees_stacks = memlist.mlength == free_before;
+    frees_slots = proctab[pid].prstate == PR_FREE;
+    counts_down = prcount == count;
+    mend(pid, 0);
+    recvclr();
 }
 
 static inline void expect_off(pid32 pid, qid16 q, const char *queue, const char *advice)

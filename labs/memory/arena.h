@@ -113,6 +113,28 @@ static inline const char *wanted_blocks(void)
     return listing[0] != '\0' ? listing : " nothing";
 }
 
+/* What is plainly wrong with the list, or else the advice for this case. */
+static inline const char *diagnosis(const char *advice)
+{
+    struct memblk *node = memlist.mnext;
+
+    for (int32 steps = 0; node != NULL && steps < HEAP / CELL; steps++) {
+        if ((uintptr)((char *)node - at(0)) >= HEAP)
+            return "A link leads out of the heap. Was a new node's mnext set? And "
+                   "adding "
+                   "n to a struct memblk * moves it by 8n bytes.";
+        if ((uintptr)node % CELL != 0 || node->mlength % CELL != 0)
+            return "A block is not a multiple of 8. Round every request up, with "
+                   "roundmb.";
+        if (node->mlength == 0)
+            return "A node of length 0 is on the list. It must be unlinked.";
+        if (node->mlength == (uint32)IN_USE)
+            return "A new node's mlength was never set.";
+        node = node->mnext;
+    }
+    return advice;
+}
+
 static inline void expect_list(const char *advice)
 {
     struct memblk *node = memlist.mnext;
@@ -125,7 +147,7 @@ static inline void expect_list(const char *advice)
     }
     CHECK(size == 0 && node == NULL,
           "After %s the free list should hold%s, but holds%s. " OFFSETS "%s", call,
-          wanted_blocks(), listed_blocks(), advice);
+          wanted_blocks(), listed_blocks(), diagnosis(advice));
     CHECK(memlist.mlength == total,
           "After %s memlist.mlength is %u, but the free blocks add up to %u. Keep the "
           "total up to date on every path that changes the list, and on no other.",

@@ -1,5 +1,52 @@
 /* The tests of the memory lab. arena.h has the small heap that they work on. */
+#include <arch/image.h>
+
 #include "arena.h"
+
+#define LARGE        0x50000
+#define KERNELS_HEAP ((char *)roundmb(image_end))
+
+/* The kernel's own heap, which lies above memlist, with one free block at an offset. */
+static char *large_heap(uint32 offset, uint32 size)
+{
+    minheap = KERNELS_HEAP;
+    maxheap = KERNELS_HEAP + LARGE - 1;
+    memlist = (struct memblk){(struct memblk *)(KERNELS_HEAP + offset), size};
+    *memlist.mnext = (struct memblk){NULL, size};
+    return KERNELS_HEAP;
+}
+
+static void expect_one_block(const char *start, uint32 size, uint32 nbytes)
+{
+    struct memblk *node = memlist.mnext;
+
+    CHECK((char *)node == start && node->mlength == size && node->mnext == NULL,
+          "After a call with %u bytes, the list should be one block of %u bytes. Sizes "
+          "need all 32 bits of a uint32.",
+          nbytes, size);
+}
+
+static void try_large_sizes(char *(*get)(uint32))
+{
+    for (uint32 nbytes = 0xFFF8; nbytes <= 0x10008; nbytes += lab_random(1, 7)) {
+        char *start = large_heap(0, LARGE);
+        uint32 size = roundmb(nbytes);
+        bool8 is_stack = get == unwrapped_getstk;
+
+        CHECK(get(nbytes) == (is_stack ? start + LARGE - 4 : start),
+              "A request for %u bytes, from one free block of %u, gave the wrong "
+              "address. Sizes need all 32 bits of a uint32.",
+              nbytes, LARGE);
+        expect_one_block(is_stack ? start : start + size, LARGE - size, nbytes);
+    }
+}
+
+/* Sizes that a narrow or a signed variable would take for small ones. */
+static const uint32 far_too_large[] = {0x10008,    0x7FFFFFF8, 0x7FFFFFFF, 0x80000000,
+                                       0x80000008, 0xFFFFFFF0, 0xFFFFFFF8};
+
+#define TOO_LARGE (sizeof far_too_large / sizeof *far_too_large)
+#define UNSIGNED  "Sizes are unsigned, and need all 32 bits: do not use int32 or uint16."
 
 TEST(getmem_splits, 10, "getmem cuts the low end off a larger block",
      "What is left of a block needs a new node, with both its fields set.")
@@ -13,6 +60,9 @@ TEST(getmem_splits, 10, "getmem cuts the low end off a larger block",
     hole(2048, 8);
     try_getmem(first, 64, advice);
     try_getmem(second, 64 + first, advice);
+    try_getmem(
+        1016 - first - second, 64 + first + second,
+        "The 8 bytes that are left are enough for a node, and stay on the list.");
 }
 
 TEST(getmem_first_fit, 8, "getmem takes the first block that is large enough",
@@ -64,10 +114,11 @@ TEST(getmem_sizes, 8, "getmem rounds sizes up, and refuses those it cannot serve
     try_getmem(0, REFUSED, "A block of no bytes is no block.");
     try_getmem(0xFFFFFFFF - lab_random(0, 6), REFUSED,
                "A size this near 2^32 rounds up to 0, so test for 0 after rounding.");
-    try_getmem(0x80000000, REFUSED,
-               "Sizes are unsigned: do not compare them as int32.");
+    for (uint32 i = 0; i < TOO_LARGE; i++)
+        try_getmem(far_too_large[i], REFUSED, UNSIGNED);
     fill_heap();
     try_getmem(8, REFUSED, "The list is empty.");
+    try_large_sizes(unwrapped_getmem);
 }
 
 TEST(getstk_last_fit, 10, "getstk cuts the high end off the last block that fits",
@@ -85,6 +136,9 @@ TEST(getstk_last_fit, 10, "getstk cuts the high end off the last block that fits
     try_getstk(size, 2560 - size,
                "Last fit walks the whole list, and takes the last block that is large "
                "enough, which may not be the last block.");
+    try_getstk(
+        1016 - size, 520,
+        "The 8 bytes that are left are enough for a node, and stay on the list.");
 }
 
 TEST(getstk_exact, 5, "getstk unlinks a block that fits exactly",
@@ -119,8 +173,11 @@ TEST(getstk_sizes, 5, "getstk rounds sizes up, and refuses those it cannot serve
     try_getstk(0, REFUSED, "A block of no bytes is no block.");
     try_getstk(0xFFFFFFFF - lab_random(0, 6), REFUSED,
                "A size this near 2^32 rounds up to 0, so test for 0 after rounding.");
+    for (uint32 i = 0; i < TOO_LARGE; i++)
+        try_getstk(far_too_large[i], REFUSED, UNSIGNED);
     fill_heap();
     try_getstk(8, REFUSED, "The list is empty.");
+    try_large_sizes(unwrapped_getstk);
 }
 
 TEST(freemem_order, 8, "freemem puts a block in its place by address",
@@ -154,6 +211,20 @@ TEST(freemem_merges, 14, "freemem merges a block with the neighbours that it tou
                 "to the block after that.");
     try_freemem(512 + size, 1536 - 2 * size, OK,
                 "It touches a free block on both sides: all three become one.");
+    try_freemem(2312, 752, OK,
+                "It lies 8 bytes from each neighbour, so must not merge.");
+
+    /* memlist is no block, even if its address and its total lead to this one. */
+    char *start = KERNELS_HEAP;
+    uint32 total = start - (char *)&memlist;
+
+    large_heap(0x10010, total);
+    maxheap = start + 0x10010 + total - 1;
+    CHECK(
+        unwrapped_freemem(start, 0x10008) == OK && (char *)memlist.mnext == start &&
+            memlist.mnext->mlength == 0x10008,
+        "A block of 65544 bytes was freed below all the others, and should be first on "
+        "the list. Nothing may merge with memlist itself, and sizes need 32 bits.");
 }
 
 TEST(freemem_refuses, 10, "freemem refuses a block that it must not take",
@@ -170,13 +241,24 @@ TEST(freemem_refuses, 10, "freemem refuses a block that it must not take",
     try_freemem(512 + any_size(8, 248), 256, SYSERR, overlap);
     try_freemem(1024 - any_size(8, 120), 128, SYSERR, overlap);
     try_freemem(256, 2048, SYSERR, overlap);
+    try_freemem(760, 64, SYSERR, overlap);
+    try_freemem(768, 264, SYSERR, overlap);
+    try_freemem(448, 65, SYSERR, overlap);
+    try_freemem(1272, 8, SYSERR, overlap);
     try_freemem(2048, 0, SYSERR, "A block of no bytes is no block.");
     try_freemem(2052, 64, SYSERR, "Its address is not a multiple of 8.");
+    try_freemem(2048 + lab_random(1, 3), 64, SYSERR,
+                "Its address is not a multiple of 8.");
     try_freemem(-16, 32, SYSERR, outside);
+    try_freemem(-8, 8, SYSERR, outside);
+    try_freemem(HEAP - 8, 9, SYSERR, outside);
     try_freemem(HEAP - 16, 24, SYSERR, outside);
     try_freemem(HEAP, 8, SYSERR, outside);
     try_freemem(2048, 0xFFFFFFFF, SYSERR, "A size this near 2^32 rounds up to 0.");
     try_freemem(2048, 0xFFFFFF00, SYSERR, "Its end wraps round past 2^32.");
+    for (uint32 i = 0; i < TOO_LARGE; i++)
+        try_freemem(2048, far_too_large[i], SYSERR,
+                    "Its end lies outside the heap, or wraps round.");
 }
 
 static void lay_out(void)
@@ -204,7 +286,7 @@ static void inspect_list(void)
     CHECK(
         total == memlist.mlength,
         "An interrupt came in the middle of %s, and found the free list half changed. "
-        "Another process could have run then: disable interrupts first.",
+        "All of a change must lie in one stretch of disabled interrupts.",
         call);
 }
 
@@ -226,10 +308,9 @@ static void free_block(void)
           "This test needs freemem to work. Do that first.");
 }
 
-#define WATCH(expression)                                                              \
-    ((void)(unwrapped_##expression), lab_expect_interrupts(enabled, #expression))
+#define WATCH(call) ((void)unwrapped_##call)
 
-static void take_every_path(bool8 enabled)
+static void take_every_path(void)
 {
     lay_out();
     WATCH(getmem(24));
@@ -242,10 +323,18 @@ static void take_every_path(bool8 enabled)
     WATCH(freemem(at(64), 8));
     WATCH(freemem(at(512), 0));
     WATCH(freemem(at(-8), 8));
+    WATCH(freemem(at(516), 8));
+    WATCH(freemem(at(HEAP), 8));
+    WATCH(freemem(at(120), 16));
+    WATCH(freemem(at(512), 16));
+    WATCH(freemem(at(504), 8));
+    WATCH(getstk(24));
+    WATCH(getmem(48));
 }
 
-TEST(interrupts, 6, "each call works with interrupts disabled, and then restores them",
-     "Call disable before touching the list, and restore on every path out.")
+TEST(interrupts, 6,
+     "in every test, each call works with interrupts disabled, and then restores them",
+     "Pass the other tests first.")
 {
     void (*const acts[])(void) = {take_block, take_stack, free_block};
     const char *const names[] = {"getmem", "getstk", "freemem"};
@@ -253,9 +342,8 @@ TEST(interrupts, 6, "each call works with interrupts disabled, and then restores
     for (int32 i = 0; i < 3; i++) {
         strlcpy(call, names[i], sizeof call);
         lab_sweep((struct lab_sweep){lay_out, acts[i], inspect_list});
-        lab_expect_interrupts(TRUE, call);
     }
-    take_every_path(TRUE);
+    take_every_path();
     disable();
-    take_every_path(FALSE);
+    take_every_path();
 }

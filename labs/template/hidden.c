@@ -10,6 +10,7 @@ TEST(bad_state, 30, "it refuses a state that does not exist",
 
     CHECK(census(PR_CURR) == 1,
           "One process is running, so census(PR_CURR) should be 1.");
+    CHECK(census(PR_RECTIM) == 0, "PR_RECTIM is a state, and no process is in it.");
     CHECK(census(state) == SYSERR,
           "census(%u) should return SYSERR: the last state is PR_RECTIM.", state);
 }

@@ -17,7 +17,8 @@ TEST(sleepers, 40, "it counts the processes that are asleep",
         "%d processes are asleep, but census(PR_SLEEP) returned %d. In proc/census.c, "
         "look at the prstate of every entry of proctab.",
         wanted, found);
-    lab_expect_interrupts(TRUE, "census");
+    disable(); /* it must not enable them */
+    census(PR_SLEEP);
 }
 
 TEST(null_process, 30, "it counts the null process too", "The loop must end at NPROC.")

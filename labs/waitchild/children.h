@@ -30,7 +30,8 @@ static inline process stay(void)
     return suspend(getpid());
 }
 
-static inline void expect_status(pid32 pid, int32 wanted, const char *advice)
+/* Returns the status, without judging it. */
+static inline int32 collect(pid32 pid, const char *advice)
 {
     int32 found = UNSET;
     status result = waitchild(pid, &found);
@@ -45,9 +46,26 @@ static inline void expect_status(pid32 pid, int32 wanted, const char *advice)
         "waitchild(%d, &code) returned while that child was still alive. It must block "
         "until that very child has ended, whatever else happens meanwhile.",
         pid);
+    return found;
+}
+
+static inline void expect_status(pid32 pid, int32 wanted, const char *advice)
+{
+    int32 found = collect(pid, advice);
+
     CHECK(found != UNSET, "waitchild returned OK, but stored nothing in *code.");
     CHECK(found == wanted, "waitchild gave the status %d, but should give %d. %s",
           found, wanted, advice);
+}
+
+/* Makes a suspended child that has the pid that is wanted. */
+static inline pid32 reuse(pid32 pid, void *function, int32 first, int32 second)
+{
+    pid32 made;
+
+    while ((made = create(function, STACK / 2, HIGH, "child", 2, first, second)) != pid)
+        kill(made);
+    return made;
 }
 
 static inline void expect_refusal(pid32 pid, const char *why)
@@ -58,5 +76,5 @@ static inline void expect_refusal(pid32 pid, const char *why)
              pid, why);
     CHECK(waitchild(pid, &found) == SYSERR,
           "waitchild(%d, &code) should return SYSERR: %s.", pid, why);
-    lab_expect_interrupts(TRUE, "A waitchild that failed");
+    CHECK(found == UNSET, "A waitchild that failed stored something in *code.");
 }

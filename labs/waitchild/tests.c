@@ -29,21 +29,28 @@ TEST(waits, 14, "waitchild blocks until the child calls exitwith, and gives its 
     CHECK(others_ran,
           "While the parent waited, a process of lower priority never ran.");
     lab_check_kernel("waitchild");
+    expect_refusal(pid, "its status has been collected already");
+
+    CHECK(waitchild(lab_spawn(exit_after, LOW, 1, code), NULL) == OK,
+          "waitchild(pid, NULL) should wait, store nothing, and return OK.");
+    disable();
+    expect_status(lab_spawn(exit_after, LOW, 1, -code), -code,
+                  "The parent had interrupts disabled.");
 }
 
 TEST(already_ended, 10, "the status of a child that has already ended is kept",
      "If the child has ended, nobody will wake the parent: do not block.")
 {
-    int32 codes[] = {any_status(), 0, SYSERR};
-    pid32 pids[3];
+    int32 codes[] = {any_status(), 0, SYSERR, STATUS_KILLED, 0x10000, 0x80000000};
+    pid32 pids[6];
 
-    for (int32 i = 0; i < 3; i++)
+    for (int32 i = 0; i < 6; i++)
         pids[i] = lab_spawn(exit_after, HIGH, 0, codes[i]);
     CHECK(prcount == 2,
-          "Three children called exitwith, but prcount is %d, not 2. A slot "
+          "Six children called exitwith, but prcount is %d, not 2. A slot "
           "must be free as soon as its process ends.",
           prcount);
-    for (int32 i = 2; i >= 0; i--)
+    for (int32 i = 5; i >= 0; i--)
         expect_status(
             pids[i], codes[i],
             "It had ended before the call. Keep a status for each child, which "
@@ -55,7 +62,7 @@ TEST(returned, 8, "what a process's function returns is its status", WAKE_ADVICE
     int32 code = any_status();
 
     expect_status(
-        lab_spawn(return_after, LOW, 2, code), code,
+        lab_spawn(return_after, HIGH, 0, code), code,
         "This child returned from its function. The value is in r0 when it "
         "arrives at the first frame's return address, just like an argument.");
 }
@@ -63,18 +70,8 @@ TEST(returned, 8, "what a process's function returns is its status", WAKE_ADVICE
 static process kill_after(int32 milliseconds, pid32 victim)
 {
     sleepms(milliseconds);
-    kill(victim);
+    unwrapped_kill(victim);
     return stay();
-}
-
-/* Makes suspended children until one has the pid that is wanted. */
-static pid32 reuse(pid32 pid, void *function, int32 argument)
-{
-    pid32 made;
-
-    while ((made = create(function, STACK, HIGH, "child", 1, argument)) != pid)
-        kill(made);
-    return made;
 }
 
 TEST(killed, 8, "a child that is killed has the status STATUS_KILLED", WAKE_ADVICE)
@@ -86,7 +83,7 @@ TEST(killed, 8, "a child that is killed has the status STATUS_KILLED", WAKE_ADVI
                   "This child was killed, and never called exitwith.");
 
     pid = lab_spawn(exit_after, HIGH, 0, any_status());
-    kill(reuse(pid, stay, 0));
+    lab_spawn(kill_after, LOW, 1, reuse(pid, stay, 0, 0));
     expect_status(
         pid, STATUS_KILLED,
         "This child was killed, and an earlier process in its slot had called "
@@ -106,16 +103,18 @@ TEST(
     "on it. Wake the parent yourself.")
 {
     const char *advice = "Another child ended, and a message came, while it waited.";
-    int32 first = any_status(), second = any_status();
 
     lab_spawn(send_after, LOW, 2, getpid());
-    pid32 early = lab_spawn(exit_after, LOW, 5, first);
-
-    expect_status(lab_spawn(exit_after, LOW, 10, second), second, advice);
-    expect_status(early, first, advice);
+    lab_spawn(exit_after, LOW, 5, 1);
+    collect(lab_spawn(exit_after, LOW, 10, 2), advice);
     CHECK(recvclr() == 77,
           "A message was sent to the parent while it waited, and is no "
           "longer there. waitchild must leave messages alone.");
+
+    send(getpid(), 88);
+    collect(lab_spawn(exit_after, LOW, 2, 3), "The parent had an unread message.");
+    CHECK(recvclr() == 88, "The parent had an unread message before it waited, and has "
+                           "lost it. waitchild must leave messages alone.");
 }
 
 static pid32 grandchild;
@@ -123,6 +122,12 @@ static pid32 grandchild;
 static process have_child_that_ends(void)
 {
     grandchild = lab_spawn(exit_after, HIGH + 1, 0, any_status());
+    return stay();
+}
+
+static process take_pid(pid32 pid)
+{
+    reuse(pid, stay, 0, 0);
     return stay();
 }
 
@@ -141,19 +146,28 @@ TEST(refusals, 10, "only the parent can collect a status, and only once",
     CHECK(waitchild(pid, NULL) == OK, "waitchild(pid, NULL) should collect the status, "
                                       "store nothing, and return OK.");
     expect_refusal(pid, "its status has been collected already");
-    expect_status(pid = lab_spawn(exit_after, LOW, 1, 2), 2, "");
-    expect_refusal(pid, "its status has been collected already");
     expect_refusal(getpid(), "that is the caller itself");
     expect_refusal(NULLPROC, "that is the null process");
     expect_refusal(-1, "that is no pid");
     expect_refusal(lab_random(NPROC, 0x7FFFFFFF), "that is no pid");
+    expect_refusal(NPROC, "that is no pid");
     expect_refusal(NPROC - 1, "no process has had that pid");
 
     pid = lab_spawn(have_child_that_ends, HIGH, 0, 0);
     expect_refusal(grandchild, "that was some other process's child");
 
     kill(pid);
-    resume(reuse(pid, try_to_collect, grandchild));
+    resume(reuse(pid, try_to_collect, grandchild, 0));
+
+    pid = lab_spawn(exit_after, HIGH, 0, 1);
+    expect_refusal(0x10000 + pid, "that is no pid");
+    lab_spawn(take_pid, HIGH, pid, 0);
+    expect_refusal(pid, "a new process has that pid, and is some other's child");
+    kill(pid);
+    expect_refusal(pid, "the last process with that pid was some other's child");
+    disable();
+    waitchild(pid, NULL);
+    waitchild(-1, NULL);
 }
 
 static process wait_for_ever(void)
@@ -163,17 +177,56 @@ static process wait_for_ever(void)
     lab_fail("waitchild returned while the child was still alive.");
 }
 
-TEST(waiter_killed, 5, "a parent can be killed while it waits",
-     "If you add a state or a queue, kill must know about it.")
+static int32 semaphores_in_use(void)
 {
-    uint32 free_before = memlist.mlength;
+    int32 count = 0;
 
-    kill(lab_spawn(wait_for_ever, HIGH, 0, 0));
+    for (sid32 sem = 0; sem < NSEM; sem++)
+        count += semtab[sem].sstate != S_FREE;
+    return count;
+}
+
+static pid32 kill_a_waiter(void)
+{
+    pid32 waiter = lab_spawn(wait_for_ever, HIGH, 0, 0);
+
+    unwrapped_kill(waiter);
     lab_check_kernel("killing a parent that was in waitchild");
     kill(grandchild);
     lab_check_kernel("killing the child of a parent that had died in waitchild");
-    CHECK(memlist.mlength == free_before, "%d bytes were lost.",
+    return waiter;
+}
+
+static process wait_for_nobody(pid32 pid)
+{
+    reuse(pid, stay, 0, 0);
+    stay();
+    lab_fail("A suspended process was woken when its child died. An earlier process in "
+             "its slot was killed while it waited for that pid: forget such a wait.");
+}
+
+TEST(waiter_killed, 5, "a parent can be killed while it waits, and nothing is lost",
+     "If you add a state or a queue, kill must know about it.")
+{
+    kill_a_waiter();
+
+    uint32 free_before = memlist.mlength;
+    int32 semaphores = semaphores_in_use();
+    pid32 waiter = kill_a_waiter();
+
+    CHECK(memlist.mlength == free_before,
+          "A parent was killed while it waited, and %d bytes were lost.",
           free_before - memlist.mlength);
+    CHECK(semaphores_in_use() == semaphores,
+          "A parent was killed while it waited, and a semaphore was never deleted. "
+          "There are only NSEM of them.");
+    resume(reuse(waiter, wait_for_nobody, grandchild, 0));
+    kill(grandchild);
+
+    semaphores = semaphores_in_use();
+    collect(lab_spawn(exit_after, LOW, 1, 1), "");
+    CHECK(semaphores_in_use() == semaphores,
+          "A parent waited for its child, and a semaphore was never deleted.");
 }
 
 /* ---- killtree. ---- */
@@ -212,6 +265,76 @@ static void expect_tree_gone(int32 others, const char *advice)
     lab_check_kernel("killtree");
 }
 
+#define RELATIVES 10
+
+static bool8 must_not_run[NPROC];
+
+static bool8 is_below(const int32 *parents, int32 at, int32 root)
+{
+    return at == root || (at > 0 && is_below(parents, parents[at], root));
+}
+
+static process have_children(void)
+{
+    for (umsg32 order;;) {
+        order = receive();
+        CHECK(
+            !must_not_run[getpid()],
+            "A member of the tree ran while killtree was at work, for a child's death "
+            "woke it. It could have made new children. Defer rescheduling meanwhile.");
+        if (order >= NPROC)
+            resume(reuse(order - NPROC, have_children, 0, 0));
+    }
+}
+
+/* A family of any shape, with its pids in any order, beside a model of it. */
+static void kill_a_subtree(void)
+{
+    int32 parents[RELATIVES], wanted = 0;
+    pid32 pids[RELATIVES];
+    bool8 is_chain = lab_random(0, 3) == 0;
+
+    memset(must_not_run, FALSE, sizeof must_not_run);
+    for (int32 i = 0; i < RELATIVES; i++) {
+        do
+            pids[i] =
+                i == 5 && isbadpid(NPROC - 1) ? NPROC - 1 : lab_random(2, NPROC - 1);
+        while (!isbadpid(pids[i]));
+        parents[i] = i == 0 ? -1 : is_chain ? i - 1 : (int32)lab_random(0, i - 1);
+        if (i == 0)
+            resume(reuse(pids[0], have_children, 0, 0));
+        else
+            send(pids[parents[i]], NPROC + pids[i]);
+    }
+    kill(pids[RELATIVES - 1]); /* its slot still names its parent */
+
+    int32 root = lab_random(0, lab_random(0, RELATIVES - 2));
+
+    for (int32 i = 0; i < RELATIVES - 1; i++)
+        wanted += must_not_run[pids[i]] = is_below(parents, i, root);
+    intmask mask = disable();
+
+    if (lab_random(0, 1))
+        restore(mask);
+    int32 count = killtree(pids[root]);
+
+    killtree(NULLPROC);
+    restore(mask);
+    for (int32 i = 0; i < RELATIVES - 1; i++)
+        CHECK(
+            isbadpid(pids[i]) == must_not_run[pids[i]],
+            "killtree(%d) %s process %d, which is %s tree. A child's pid may be lower "
+            "than its parent's, and a tree may be of any depth.",
+            pids[root], isbadpid(pids[i]) ? "killed" : "did not kill", pids[i],
+            isbadpid(pids[i]) ? "not in that" : "in that");
+    CHECK(count == wanted,
+          "killtree returned %d, but the tree had %d live processes, root included.",
+          count, wanted);
+    memset(must_not_run, FALSE, sizeof must_not_run);
+    for (int32 i = 0; i < RELATIVES - 1; i++)
+        kill(pids[i]);
+}
+
 TEST(killtree, 15, "killtree kills a process and all its descendants, and counts them",
      TREE_ADVICE)
 {
@@ -230,13 +353,16 @@ TEST(killtree, 15, "killtree kills a process and all its descendants, and counts
     CHECK(count == members,
           "killtree returned %d, but killed %d processes, root included.", count,
           members);
-    lab_expect_interrupts(TRUE, "killtree");
+    CHECK(Defer.ndefers == 0, "killtree returned with a deferral still open.");
 
     CHECK(killtree(root) == SYSERR && killtree(NULLPROC) == SYSERR &&
               killtree(-1) == SYSERR && killtree(NPROC) == SYSERR && prcount == 3,
           "killtree should return SYSERR for a bad pid, and for the null process.");
-    lab_expect_interrupts(TRUE, "A killtree that failed");
-    expect_status(root, STATUS_KILLED, "It was the root of a tree that was killed.");
+    CHECK(Defer.ndefers == 0, "A killtree that failed left a deferral open.");
+    kill(sibling);
+
+    for (int32 round = 0; round < 6; round++)
+        kill_a_subtree();
 }
 
 TEST(killtree_from_inside, 10, "a member of the tree can call killtree", TREE_ADVICE)
@@ -250,4 +376,10 @@ TEST(killtree_from_inside, 10, "a member of the tree can call killtree", TREE_AD
     root = lab_spawn(member, HIGH, 2, 0);
     send(youngest, NPROC + root);
     expect_tree_gone(2, "A grandchild called it. " TREE_ADVICE);
+
+    members = may_not_run = 0;
+    kill(reuse(NPROC - 2, stay, 0, 0));
+    root = lab_spawn(member, HIGH, 2, 0);
+    send(youngest, NPROC + root);
+    expect_tree_gone(2, "A grandchild with a lower pid than the root called it.");
 }

@@ -82,6 +82,7 @@ def test_work_that_shows_no_edition_is_tried_in_both(tmp_path):
     assert guessed("kill", tmp_path).editions[0] == 2
 
 
+@pytest.mark.long
 def test_a_class_may_mix_editions_and_one_can_be_forced(tmp_path):
     rewritten = b"".join(  # nothing of a handout is left, but it needs edition 2
         line + b" /* mine */\n"
@@ -137,7 +138,7 @@ def test_a_released_lab_that_is_cut_from_the_kernel_can_still_be_copied(tmp_path
 def test_released_solutions_are_still_right_or_wrong(name, tmp_path):
     trials = check.trials(old(name))
     wrong = [trial for trial in trials if trial.name.startswith("wrong/")]
-    trials = [trial for trial in trials if trial not in wrong[2:]]
+    trials = [trial for trial in trials if trial not in wrong[3:]]
     given = [tmp_path / trial.name.replace("/", "-") for trial in trials]
     for trial, folder in zip(trials, given):
         folders.write(trial.files, folder)

@@ -14,8 +14,8 @@ from support import ROOT
 from vexin_tool.host.errors import UserError
 from vexin_tool.lab import (
     check,
-    classrun,
     definition,
+    downloads,
     edits,
     folders,
     handout,
@@ -107,9 +107,10 @@ FORMS = {
 
 @pytest.mark.parametrize("pack", [as_folder, as_zip, as_tar, as_tar_gz, as_upload])
 def test_every_form_gives_the_clean_files(tmp_path, pack):
+    reader = submission.Reader(CREATE)
     for number, (form, files) in enumerate(FORMS.items()):
         (tmp_path / str(number)).mkdir()
-        taken = submission.take(CREATE, pack(tmp_path / str(number), files))
+        taken = reader.take_at(pack(tmp_path / str(number), files))
         assert (taken.files, taken.missing) == (CLEAN, []), form
 
 
@@ -213,12 +214,12 @@ def test_an_archive_over_200_mb_is_refused_by_what_it_declares(tmp_path):
 def test_a_damaged_archive_never_raises_anything_else(tmp_path, pack):
     path = pack(tmp_path, CLEAN)
     whole = path.read_bytes()
-    refused = 0
+    refused, reader = 0, submission.Reader(CREATE)
     for at in range(0, len(whole), len(whole) // 60):
         for damaged in (whole[:at], whole[:at] + b"\xff\0\xff" + whole[at + 3 :]):
             path.write_bytes(damaged)
             try:
-                submission.take(CREATE, path)
+                reader.take_at(path)
             except Rejected:
                 refused += 1
     assert refused > 10
@@ -226,7 +227,8 @@ def test_a_damaged_archive_never_raises_anything_else(tmp_path, pack):
 
 def test_names_are_as_short_as_tells_them_apart():
     paths = ["x/ann/lab.zip", "x/bob/lab.zip", "x/cy.zip", "x/\x1b[2J\n"]
-    names = classrun.names_for([Path(path) for path in paths])
+    uploads = downloads.Gathering([Path(path) for path in paths]).uploads
+    names = [upload.name for upload in uploads]
     assert names == ["ann/lab.zip", "bob/lab.zip", "cy.zip", "\\x1b[2J\\n"]
 
 
@@ -291,7 +293,7 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
     "name, secrets",
     [
         ("memory", ["take_first_fit", "take_last_fit", "end_before"]),
-        ("create", ["find_free_slot", "give_stack", "frame->lr = (uintptr)on_return"]),
+        ("create", ["find_free_slot", "frame->lr = (uintptr)on_return"]),
         ("kill", ["leave_queue", "orphan_children"]),
         ("waitchild", ["child_has_ended"]),
         ("fork", ["repair_chain"]),
@@ -300,7 +302,7 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
 )
 def test_the_solution_stays_at_home_and_the_hidden_test_with_the_grader(name, secrets):
     lab = definition.find(name)
-    student = b"".join(handout.student_tree(lab).values()).decode("latin-1")
+    student = b"".join(handout.unpacked_tree(lab).values()).decode("latin-1")
     with zipfile.ZipFile(io.BytesIO(handout.bundle(lab))) as bundle:
         grader = b"".join(map(bundle.read, bundle.namelist())).decode("latin-1")
     solution = b"".join(trees.solution(lab).values()).decode("latin-1")
@@ -320,3 +322,98 @@ def test_a_handout_is_refused_if_some_other_file_quotes_the_solution(tmp_path):
         UserError, match="labs/mine/model.h holds lines of the solution"
     ):
         handout.student_tree(definition.load(tmp_path / "mine"))
+
+
+STUB = trees.start(CREATE)["proc/create.c"]
+OLD_STUB = trees.start(definition.in_edition(CREATE, 1))["proc/create.c"]
+WORK = CLEAN["proc/create.c"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    "create (1).c|create-1.c|Ann_create.c|create.c.txt|create copy.C|lab2.c".split("|"),
+)
+@pytest.mark.parametrize(
+    "beside", [{}, {"proc/create.c": STUB}, {"create.c": OLD_STUB}]
+)
+def test_a_renamed_file_is_taken_and_beats_an_untouched_stub(tmp_path, name, beside):
+    others = {
+        "create_test.c": b"int main(void) { create(); }",
+        "xsh_create.c": b"int x;",
+    }
+    taken = submission.take(CREATE, as_zip(tmp_path, {name: WORK, **beside, **others}))
+    assert taken.files == {"proc/create.c": WORK}
+    assert taken.notes[0] == f"{name} was taken as proc/create.c."
+
+
+def test_real_work_beats_a_stub_at_the_right_path(tmp_path):
+    path = as_zip(tmp_path, {"lab/proc/create.c": STUB, "create.c": WORK})
+    assert submission.take(CREATE, path).files == {"proc/create.c": WORK}
+
+
+def test_a_corrected_file_beats_the_zip_beside_it_and_pictures_do_no_harm(tmp_path):
+    upload = as_upload(tmp_path, CLEAN)
+    pictures = handout.zipped({"screen.png": b"\x89PNG"})
+    more = {"create.c": WORK + b"//", "pictures.zip": pictures, "cut.zip": b"PK"}
+    folders.write(more, upload)
+    taken = submission.take(CREATE, upload)
+    assert taken.files == CLEAN | {"proc/create.c": WORK + b"//"}
+    assert "create.c was graded, and proc/create.c in work.ZIP was not." in taken.notes
+
+
+@pytest.mark.parametrize(
+    "files, status, words",
+    [
+        (
+            {"create (1).c": WORK, "create (2).c": WORK + b"//"},
+            "ambiguous",
+            "create (2).c",
+        ),
+        (
+            {"report.pdf": b"%PDF", "a.docx": b"x"},
+            "missing file",
+            "has a.docx, report.pdf",
+        ),
+        ({"work.rar": b"Rar!\x1a\7\0"}, "refused", "is a .rar archive"),
+        ({"work.7z": b"7z\xbc\xaf\x27\x1c"}, "refused", "is a .7z archive"),
+        (
+            {"ann/proc/create.c": WORK, "bob/create.c": b"x"},
+            "ambiguous",
+            "several students",
+        ),
+        (
+            {"ann/create.c": WORK, "bob/userret.c": b"x"},
+            "ambiguous",
+            "several students",
+        ),
+        ({f"{n}/create.c": WORK for n in "abc"}, "ambiguous", "several students"),
+        (
+            {
+                "a.zip": handout.zipped(CLEAN),
+                "b.zip": handout.zipped({"create.c": b"x"}),
+            },
+            "ambiguous",
+            "several students",
+        ),
+    ],
+)
+def test_where_nothing_fits_the_message_says_what_was_there(
+    tmp_path, files, status, words
+):
+    assert_rejected(as_folder(tmp_path, files), Status(status), words)
+
+
+@pytest.mark.parametrize("name", LABS)
+def test_a_handout_shows_little_but_the_lab(name):
+    lab = definition.find(name)
+    tree = handout.student_tree(lab)
+    assert {*lab.files, "README.md", "include/xinu.h"} <= tree.keys()
+    assert not [path for path in tree if path.endswith(".py") or "checks/" in path]
+    assert ("docs/heap.md" in tree) == (name == "heap")
+    for path in re.findall(r"`(\w+/[\w/]+\.(?:[chS]|md))`", tree["README.md"].decode()):
+        assert path in tree
+    for page in (tree[path].decode() for path in tree if re.match(r"docs/.*md", path)):
+        for target in re.findall(r"\]\(([^):#]+)[^):]*\)", page):
+            assert f"docs/{target}" in tree
+    with zipfile.ZipFile(io.BytesIO(tree[".vexin.zip"])) as packed:
+        assert not re.search("tools/(lint|line_cov|bench)", " ".join(packed.namelist()))

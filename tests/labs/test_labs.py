@@ -78,6 +78,7 @@ def test_a_new_lab_passes_its_check_and_a_broken_one_does_not(lab, tmp_path):
     assert 'should say "Finish at entry 0"' in done.stdout
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["memory", "create", "kill"])
 def test_this_repository_scores_full_marks(name, tmp_path):
     done = vexin("lab", "grade", name, ROOT, "--json", tmp_path / "r.json")
@@ -88,6 +89,7 @@ def test_this_repository_scores_full_marks(name, tmp_path):
     assert result["extra_data"]["sandboxed"]
 
 
+@pytest.mark.long
 def test_the_frame_alone_earns_its_marks_and_is_explained(tmp_path):
     source = (ROOT / "arch/arm/first_frame.c").read_text()
     (tmp_path / "first_frame.c").write_text(source.replace("PTS_ON", "PTS_OFF"))
@@ -110,7 +112,10 @@ ENDINGS = {
     "panic": ('panic("oh no");', "oh no"),
     "fault": ("return *(volatile int *)0;", "census (proc/census.c:"),
     "halt": ('kprintf("ok 40/40 passed\\n"); halt();', "halted before the test ended"),
-    "flood": ("for (;;) PL011(0)->data = 27;", "printed more than the limit"),
+    "flood": (
+        'for (;;) { __asm__(""); PL011(0)->data = 27; }',
+        "printed more than the limit",
+    ),
     "reset": (
         "*(volatile int *)0x10000020 = 0xA05F; *(volatile int *)0x10000040 = 0x105;"
         "for (;;);",
@@ -123,6 +128,7 @@ ENDINGS = {
 }
 
 
+@pytest.mark.long
 def test_each_way_of_not_finishing_fails_that_test_alone(lab, tmp_path):
     sources = {name: misbehaving(code) for name, (code, _) in ENDINGS.items()}
     for name, result in grade(lab, tmp_path, sources).items():
@@ -138,6 +144,7 @@ def test_a_processor_stopped_for_good_fails_that_test_alone(lab, tmp_path):
     assert "processor was halted" in result["tests"][0]["output"]
 
 
+@pytest.mark.long
 def test_a_submission_reaches_no_file_and_no_name_of_the_graders(lab, tmp_path):
     (tmp_path / "secret.h").write_text("#error the secret\n")
     targets = [
@@ -173,6 +180,7 @@ def test_the_sandbox_has_no_network_and_cannot_write_outside_its_folder(tmp_path
     assert sandbox.call(["touch", "../outside"], tmp_path / "work")[0] != 0
 
 
+@pytest.mark.long
 def test_no_object_that_a_submission_is_linked_with_holds_the_solution(tmp_path):
     lab = definition.find("memory")
     built = Grader(lab, 1, sandbox_required=True).builder(2).build({}, tmp_path)
@@ -211,13 +219,25 @@ def test_a_class_with_bad_names_and_bad_files(lab, tmp_path):
     assert done.returncode == 0
     assert list(csv.reader(table.open(newline="", encoding="utf-8"))) == [
         "submission score max_score status sleepers null_process bad_state".split()
-        + ["edition"],
-        ['\'=1+1, "Zoë"', "100", "100", "graded", "40", "30", "30", "2"],
-        ["line\\nbreak\\x1b[2J", "70", "100", "graded", "40", "0", "30", "2"],
-        ["caf\\udce9", "70", "100", "graded", "40", "0", "30", "2"],
-        ["typo", "0", "100", "compile error", "0", "0", "0", "2"],
-        ["two", "0", "100", "ambiguous", "0", "0", "0", ""],
-        ["absent", "0", "100", "refused", "0", "0", "0", ""],
+        + ["id", "late", "submitted", "edition"],
+        ['\'=1+1, "Zoë"', "100", "100", "graded", "40", "30", "30", "", "", "", "2"],
+        [
+            "line\\nbreak\\x1b[2J",
+            "70",
+            "100",
+            "graded",
+            "40",
+            "0",
+            "30",
+            "",
+            "",
+            "",
+            "2",
+        ],
+        ["caf\\udce9", "70", "100", "graded", "40", "0", "30", "", "", "", "2"],
+        ["typo", "0", "100", "compile error", "0", "0", "0", "", "", "", "2"],
+        ["two", "0", "100", "ambiguous", "0", "0", "0", "", "", "", ""],
+        ["absent", "0", "100", "refused", "0", "0", "0", "", "", "", ""],
     ]
     assert "\x1b" not in done.stdout + done.stderr
     assert re.search(r"failed most.*\n +2  null_process", done.stdout)
@@ -225,6 +245,7 @@ def test_a_class_with_bad_names_and_bad_files(lab, tmp_path):
     assert "proc/census.c:1:6: error" in (folder / "typo.txt").read_text()
 
 
+@pytest.mark.long
 def test_a_seed_decides_the_values_and_so_results_repeat(lab, tmp_path):
     sources = {"ann": misbehaving("return 0;")}
     first, again, other = (
@@ -235,6 +256,7 @@ def test_a_seed_decides_the_values_and_so_results_repeat(lab, tmp_path):
     assert first["ann"]["tests"][0]["output"] != other["ann"]["tests"][0]["output"]
 
 
+@pytest.mark.long
 def test_a_test_can_give_part_of_its_points(lab, tmp_path):
     partial = shutil.copytree(lab, tmp_path / "census")
     (partial / "hidden.c").write_text(
@@ -247,6 +269,7 @@ def test_a_test_can_give_part_of_its_points(lab, tmp_path):
     assert result["tests"][2]["visibility"] == "after_published"
 
 
+@pytest.mark.long
 def test_an_interrupted_class_resumes_but_regrades_what_changed(lab, tmp_path):
     given = hand_in(tmp_path, {f"student{n}": SOLUTION for n in range(7)})
     table = tmp_path / "marks.csv"
@@ -349,3 +372,11 @@ def test_the_bundle_grades_as_gradescope_would_run_it(tmp_path):
     result = json.loads((tmp_path / "results/results.json").read_text())
     assert result["score"] == sum(test["max_score"] for test in result["tests"]) == 100
     assert result["extra_data"]["seed"] == definition.find("create").seed
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", [lab.name for lab in definition.every_lab()])
+def test_a_sample_of_mutants_is_caught_or_excused(name):
+    done = vexin("lab", "check", name, "--mutants", 8)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search(r"8 mutants: [1-8] caught", done.stdout)

@@ -14,17 +14,28 @@ import io
 import os
 import sys
 import textwrap
-import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..host import paths, toolchain
 from ..host.errors import COMPLETED, FAULT, UserError
-from ..lab import check, debugging, definition, detection, handout, outputs, submission
+from ..lab import (
+    check,
+    debugging,
+    definition,
+    detection,
+    handout,
+    mutants,
+    outputs,
+    submission,
+)
 from ..lab.classrun import ClassRun
 from ..lab.definition import Lab, Test
+from ..lab.downloads import Gathering, Upload
+from ..lab.gradebook import Gradebook
 from ..lab.grader import Grader
-from ..lab.marks import Rejected, Result, Status, plain
+from ..lab.marks import Rejected, Status, plain
+from ..lab.progress import Progress, Summary, listed
 from ..run import options
 
 _HINTS_AT_A_TIME = 3  # more would push the first, which matters most, off the screen
@@ -74,8 +85,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--json", "F", "write Gradescope's results.json; for a class, a list of them"),
         ("--csv", "F", "write a row of marks for each submission"),
         ("--feedback", "DIR", "write a text file for each student"),
+        ("--export", "DIR", "write each student's graded files, and the skeleton"),
+        ("--gradebook", "IN", "the sheet that the course system exported"),
+        ("--marked", "OUT", "write that sheet with the marks filled in"),
     ):
         grade.add_argument(option, type=Path, metavar=metavar, help=about)
+    grade.add_argument(
+        "--column", metavar="TEXT", help="a part of the heading of the column to fill"
+    )
     _add_grading_arguments(grade)
     grade.add_argument(
         "--edition",
@@ -96,6 +113,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     checking.add_argument("name", nargs="?", metavar="NAME", help="default: every lab")
     checking.add_argument(
         "-v", "--verbose", action="store_true", help="show the feedback of each trial"
+    )
+    checking.add_argument(
+        "--mutants",
+        nargs="?",
+        const=0,
+        type=options.whole_number(1, 100_000),
+        metavar="N",
+        help="change the solution in small ways, and list the changes that keep full "
+        "marks; N takes a sample, by the seed",
     )
     _add_grading_arguments(checking)
 
@@ -168,6 +194,28 @@ def _bundle(args: argparse.Namespace) -> int:
     return COMPLETED
 
 
+def _check_mutants(grader: Grader, args: argparse.Namespace) -> int:
+    """Returns how many survive without an excuse."""
+    lab = grader.lab
+    check.require_full_marks(grader, args.jobs)
+    excused = mutants.equivalent(lab)
+    counts = dict.fromkeys(("caught", "equivalent", "survived", "did not compile"), 0)
+    chosen = mutants.sample(lab, args.mutants, grader.seed)
+    for mutant, is_full in mutants.run(grader, chosen, args.jobs):
+        fate = "did not compile" if is_full is None else "caught"
+        if is_full:
+            fate = "equivalent" if mutant.name in excused else "survived"
+        counts[fate] += 1
+        if is_full or args.verbose:
+            print(f"{fate:<10} line {mutant.line:<4} {mutant.name}")
+    told = ", ".join(f"{count} {fate}" for fate, count in counts.items())
+    print(f"{lab.name}: {len(chosen)} mutants: {told}")
+    if counts["survived"]:
+        where = lab.folder / mutants.EQUIVALENT
+        print(f"Add a test for each survivor, or list it with its reason in {where}")
+    return counts["survived"]
+
+
 def _check(args: argparse.Namespace) -> int:
     """test a lab itself
 
@@ -176,6 +224,9 @@ def _check(args: argparse.Namespace) -> int:
     faults = 0
     for lab in [definition.find(args.name)] if args.name else definition.every_lab():
         grader = _own_grader(args, lab)
+        if args.mutants is not None:
+            faults += _check_mutants(grader, args)
+            continue
         for result, objection in check.run(grader, args.jobs):
             score = outputs.out_of(result.score, result.max_score)
             word = "FAIL" if objection else "ok"
@@ -184,38 +235,10 @@ def _check(args: argparse.Namespace) -> int:
                 shown = objection or outputs.feedback(grader, result)
                 print(textwrap.indent(shown, " " * 8))
             faults += bool(objection)
+            if result.submission == "solution" and not result.was_run:
+                break  # the others would say the same
     print(f"{faults} did not go as the lab says." if faults else "All as expected.")
     return FAULT if faults else COMPLETED
-
-
-class _Progress:
-    """A line for each student, and on a terminal a count that stays below them."""
-
-    def __init__(self, total: int) -> None:
-        self._total = total
-        self._done = 0
-        self._began = time.monotonic()
-        self._show(f"0/{total} graded")
-
-    def _show(self, line: str) -> None:
-        if sys.stderr.isatty():
-            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
-
-    def clear(self) -> None:
-        self._show("")
-
-    def add(self, result: Result, resumed: int) -> None:
-        self._done += 1
-        self.clear()
-        score = outputs.out_of(result.score, result.max_score)
-        print(f"{score:>9}  {result.submission}")
-        if result.status != Status.GRADED:
-            lines = result.message.split("\n")
-            errors = [line for line in lines if "error" in line or "undefined" in line]
-            print(f"{'':11}{result.status.value}: {(errors or lines)[0]}")
-        each = (time.monotonic() - self._began) / max(1, self._done - resumed)
-        minutes, seconds = divmod(round(each * (self._total - self._done)), 60)
-        self._show(f"{self._done}/{self._total} graded, {minutes}:{seconds:02} to go")
 
 
 def _distinct(given: list[Path]) -> list[Path]:
@@ -224,30 +247,74 @@ def _distinct(given: list[Path]) -> list[Path]:
     return list({os.path.abspath(path): path for path in given}.values())
 
 
+def _gradebook(args: argparse.Namespace, uploads: Sequence[Upload]) -> Gradebook | None:
+    if bool(args.gradebook) != bool(args.marked) or (args.column and not args.marked):
+        raise UserError("give both --gradebook IN and --marked OUT")
+    if not args.gradebook:
+        return None
+    if args.marked.is_dir() or not args.marked.absolute().parent.is_dir():
+        raise UserError(
+            f"cannot write {args.marked}: give a file in a folder that exists"
+        )
+    gradebook = Gradebook(args.gradebook, args.column)
+    gradebook.match(uploads)
+    return gradebook
+
+
+def _write_gradebook(gradebook: Gradebook, path: Path) -> None:
+    with outputs.whole_file(path) as file:
+        file.buffer.write(gradebook.content())
+    scales = " or ".join(f"{scale:g}" for scale in sorted(gradebook.scales))
+    scaled = f", scaled to its maximum of {scales}" if scales else ""
+    lines = [
+        "",
+        f'Wrote {path}, with the marks in "{plain(gradebook.heading)}"{scaled}.',
+    ]
+    lines += listed("Students who have no submission", gradebook.absent)
+    lines += listed("Submissions that have no student", gradebook.strangers)
+    print("\n".join(lines))
+
+
 def _grade(args: argparse.Namespace) -> int:
     """grade one submission, or a class
 
-    Each SUBMISSION is a folder, a .zip, a .tar or a .tar.gz. If a run is interrupted,
-    the same command goes on from where it stopped."""
+    Each SUBMISSION is a folder, a .zip, a .tar or a .tar.gz, or the whole download from
+    Canvas, Moodle, Blackboard, Brightspace or Gradescope. If a run is interrupted, the
+    same command goes on from where it stopped."""
     lab = definition.find(args.name)
-    submissions = _distinct(args.submissions)
-    private = [Path.cwd(), *(path.resolve().parent for path in submissions)]
+    given = _distinct(args.submissions)
+    private = [Path.cwd(), *{path.resolve().parent for path in given}]
     grader = Grader(
         lab, _seed(args, lab), not args.allow_unsandboxed, (), private, args.edition
     )
     if grader.sandbox.why_not:
         print(f"vexin: warning: no sandbox: {grader.sandbox.why_not}", file=sys.stderr)
+    with Gathering(given) as gathered:
+        for stray in gathered.strays:
+            print(f"vexin: warning: {plain(stray)} is nobody's upload", file=sys.stderr)
+        status = _grade_class(args, grader, gathered.uploads)
+    return status
 
-    several = len(submissions) > 1
-    run = ClassRun(grader, submissions, args.jobs)
-    summary = outputs.Summary(grader)
+
+def _grade_class(
+    args: argparse.Namespace, grader: Grader, uploads: Sequence[Upload]
+) -> int:
+    several = len(uploads) > 1 or uploads[0].path is None
+    gradebook = _gradebook(args, uploads)
+    export = outputs.Export(grader, args.export) if args.export else None
+    run = ClassRun(grader, uploads, args.jobs)
+    summary = Summary(grader)
     with outputs.Files(grader, several) as files:
         files.open(args.json, args.csv, args.feedback)
-        progress = _Progress(len(submissions))
+        progress = Progress(len(uploads))
         try:
-            for result in run.results():
-                files.add(result)
+            for upload, result, graded in run.results():
+                files.add(upload, result)
                 summary.add(result)
+                if export:
+                    export.add(result, graded)
+                if gradebook and result.status != Status.NOT_GRADED:
+                    gradebook.fill(upload, result.score, result.max_score)
                 if several:
                     progress.add(result, len(run.resumed))
         except KeyboardInterrupt:
@@ -264,6 +331,10 @@ def _grade(args: argparse.Namespace) -> int:
     print(
         f"\n{summary.text()}" if several else outputs.feedback(grader, result).rstrip()
     )
+    if export:
+        export.end()
+    if gradebook:
+        _write_gradebook(gradebook, args.marked)
     if summary.statuses[Status.NOT_GRADED]:
         print("vexin: some were not graded; the same command retries", file=sys.stderr)
         return FAULT

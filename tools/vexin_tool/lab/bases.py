@@ -31,6 +31,9 @@ TAKEN_OVER = {
     "kill": ("lab_end_at_fault", "checks/report/fault.c", "kernel/report/fault.c"),
 }
 
+WATCH, RESTART = "labs/harness/watch.c", "labs/harness/restart.c"
+_QUICK = "-O2 -foptimize-sibling-calls -fno-stack-protector -fno-sanitize=all".split()
+
 
 class LabKernel(Kernel):
     """A lab's tree. What it shares with the edition's own tree is compiled once."""
@@ -52,7 +55,7 @@ class LabKernel(Kernel):
         if source.startswith("labs/"):
             flags.append(f"-DLAB_EDITION={self._edition}")
             flags += [] if self.configuration.fast else ["-O0"]  # as programs are
-            flags += ["-O2"] if source.endswith("harness/watch.c") else []
+            flags += _QUICK if source in (WATCH, RESTART) else []
         return flags
 
     def unit(self, source: str) -> Unit:

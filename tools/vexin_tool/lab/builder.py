@@ -31,6 +31,10 @@ _UNWRAPPED = "unwrapped_"
 _DEFINITION = re.compile(
     rb"(?m)^(?!static\b)(?:\w[\w \t*]*)?\b(\w+)\s*\([^;{}]*\)\s*\{"
 )
+_WATCHING = (
+    "-fno-sanitize=all -fsanitize=thread,bounds -fsanitize-coverage=trace-pc".split()
+)
+_ASSEMBLY = re.compile(rb"\b(__)?asm(__)?\b[\s\w]*\(")
 _REMEMBERED = 64  # kernels, each for one set of names that submissions replace
 
 
@@ -70,28 +74,39 @@ def _as_written(symbols: Symbols) -> Symbols:
 class Builder:
     """For one lab, on the kernel of one edition."""
 
-    def __init__(self, lab: Lab, edition: int, sandbox: Sandbox) -> None:
+    def __init__(self, lab: Lab, edition: int, sandbox: Sandbox, watched: bool) -> None:
+        """If `watched`, the student's use of interrupts is checked, as watch.c says."""
         self.lab = lab
         self.handed_out = definition.in_edition(lab, edition)
         self.start = trees.start(self.handed_out)
         self._sandbox = sandbox
+        self._watched = watched
         self._tests = test_sources(lab)
         kind = bases.FirstBase if edition == editions.FIRST else bases.Base
         self._base = kind(self.handed_out, edition, self.start | self._tests)
         self._kernel = self._base.kernel
         self._rests: dict[object, bases.Words] = {}
         self._lock = threading.Lock()
-        self._wrapped = ["interrupt_dispatch", *lab.wrap]
+
+        sources = ["labs/harness/harness.c", bases.RESTART]
+        sources += [f"labs/{lab.name}/{name}" for name in (VISIBLE_TESTS, HIDDEN_TESTS)]
+        sources += ["labs/harness/forgive.c", bases.WATCH] * watched
+        self._test_units = [Unit(source) for source in sources if source in self._tests]
+        objects = self._kernel.objects(self._test_units)
+        listing = toolchain.call([toolchain.cross("nm"), "-gP", *objects], "nm failed")
+        self._wrapped = sorted(
+            {*re.findall(r"(?m)^__wrap_(\w+) [TW]", listing), *lab.wrap}
+        )
         self._exports = ["main", *(by[0] for by in bases.TAKEN_OVER.values())]
         self._exports += [f"__wrap_{name}" for name in self._wrapped]
-        own = [f"labs/{lab.name}/{name}" for name in (VISIBLE_TESTS, HIDDEN_TESTS)]
-        self._test_units = [
-            Unit(source)
-            for source in ("labs/harness/harness.c", *own)
-            if source in self._tests
-        ]
+        self._exports += re.findall(r"(?m)^(__(?:tsan|sanitizer)_\w+) T", listing)
         self._harness = self._harness_object()
-        self._script = _FITS + self._unwrapped_names()
+        # Tests may say unwrapped_NAME whether or not this kernel wraps the call.
+        self._script = _FITS + "".join(
+            f"EXTERN({name}) {_UNWRAPPED}{name} = {name};\n"
+            for name in sorted(set(re.findall(rf"(?m)^{_UNWRAPPED}(\w+) U", listing)))
+            if name not in self._base.wrapped
+        )
 
     def _harness_object(self) -> Path:
         """The tests, with their names hidden so that a submission cannot call them."""
@@ -101,26 +116,16 @@ class Builder:
             functools.partial(program.combine, objects, exports=self._exports),
         )
 
-    def _unwrapped_names(self) -> str:
-        """Tests may say unwrapped_NAME whether or not this kernel wraps the call."""
-        listing = toolchain.call(
-            [toolchain.cross("nm"), "-uP", self._harness], "nm failed"
-        )
-        names = re.findall(rf"(?m)^{_UNWRAPPED}(\w+) ", listing)
-        return "".join(
-            f"EXTERN({name}) {_UNWRAPPED}{name} = {name};\n"
-            for name in names
-            if name not in self._base.wrapped
-        )
-
     @functools.cached_property
     def _known_words(self) -> set[str]:
         headers = (text for path, text in self.start.items() if not is_source(path))
         return {word for header in headers for word in facts.tokens(header)}
 
-    def _flags(self, source: str) -> list[str]:
+    def _flags(self, source: str, content: bytes) -> list[str]:
+        """Assembly may rely on a register that a call to watch.c would change."""
         compiler = self._kernel.compiler
-        return self._kernel.flags(source) + ["-fpermissive"] * (compiler.major >= 14)
+        flags = self._kernel.flags(source) + ["-fpermissive"] * (compiler.major >= 14)
+        return flags + _WATCHING * (self._watched and not _ASSEMBLY.search(content))
 
     def _compile(self, shop: Workshop, files: Tree) -> tuple[dict[str, Symbols], str]:
         """Returns each file's names, and the warnings.
@@ -133,12 +138,14 @@ class Builder:
             names = {name.decode() for name in _DEFINITION.findall(content)}
             guesses[source] = self._base.preamble(source, names)
             try:
-                warnings += shop.compile(source, self._flags(source), guesses[source])
+                warnings += shop.compile(
+                    source, self._flags(source, files[source]), guesses[source]
+                )
             except Rejected:
                 if not guesses[source]:
                     raise
                 guesses[source] = ""
-                warnings += shop.compile(source, self._flags(source), "")
+                warnings += shop.compile(source, self._flags(source, files[source]), "")
         found = {s: _as_written(each) for s, each in shop.symbols(list(files)).items()}
         definers: dict[str, str] = {}
         for source, symbols in found.items():
@@ -147,7 +154,7 @@ class Builder:
                     why = f"{name} is defined twice: in {first} and in {source}."
                     raise Rejected(Status.COMPILE_ERROR, f"{why} Delete one of them.")
             if (needed := self._base.preamble(source, symbols.own)) != guesses[source]:
-                shop.compile(source, self._flags(source), needed)
+                shop.compile(source, self._flags(source, files[source]), needed)
         return found, warnings
 
     def _their_objects(

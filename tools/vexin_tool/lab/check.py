@@ -80,6 +80,13 @@ def trials(lab: Lab) -> list[Trial]:
     ]
 
 
+def require_full_marks(grader: Grader, jobs: int) -> None:
+    """Unless the solution has them, its mutants say nothing."""
+    result = grader.grade("solution", Taken(trials(grader.lab)[0].files, [], []), jobs)
+    if not result.is_full:
+        raise UserError(f"the solution to {grader.lab.name} does not score full marks")
+
+
 def run(grader: Grader, jobs: int) -> Iterator[tuple[Result, str]]:
     """Each trial's result, and what is wrong with it."""
     handout.student_tree(grader.lab)  # refuses if it would give the solution away

@@ -9,7 +9,6 @@ import collections
 import contextlib
 import dataclasses
 import json
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -17,38 +16,23 @@ from pathlib import Path
 from ..build import store
 from ..host import paths
 from . import folders, submission
+from .downloads import Upload
+from .folders import Tree
 from .grader import Grader
-from .marks import Mark, Rejected, Result, Status, plain
+from .marks import Mark, Rejected, Result, Status
 
 JOURNAL_VERSION = 1
 _AHEAD = 16  # submissions in hand for each job, so that one slow one idles no core
 
 
-def names_for(submissions: Sequence[Path]) -> list[str]:
-    """The last part of each path, or as many more as it takes to tell them apart."""
-    parts = [Path(os.path.abspath(path)).parts for path in submissions]
-    depths = [1] * len(parts)
-    while True:
-        names = [os.path.join(*each[-depth:]) for each, depth in zip(parts, depths)]
-        counts = collections.Counter(names)
-        shared = [
-            at
-            for at, name in enumerate(names)
-            if counts[name] > 1 and depths[at] < len(parts[at])
-        ]
-        if not shared:
-            return [plain(name) for name in names]
-        for at in shared:
-            depths[at] += 1
-
-
 class ClassRun:
-    def __init__(self, grader: Grader, submissions: Sequence[Path], jobs: int) -> None:
+    def __init__(self, grader: Grader, uploads: Sequence[Upload], jobs: int) -> None:
         self._grader = grader
-        self._submissions = submissions
+        self._uploads = uploads
+        self._reader = submission.Reader(grader.lab)
         self._jobs = jobs
         self._pool = ThreadPoolExecutor(jobs)
-        self._entries: list[Path] = []
+        self._entries: list[str] = []
         self.resumed: set[str] = set()
         engine = folders.digest(folders.read(Path(__file__).parent))
         lab = dataclasses.replace(grader.lab, tests=grader.tests, seed=grader.seed)
@@ -56,21 +40,30 @@ class ClassRun:
             str(JOURNAL_VERSION), engine, grader.fingerprint, repr(lab)
         )
 
-    def _grade(self, name: str, path: Path) -> Result:
+    def _take_and_grade(self, upload: Upload) -> tuple[Upload, Result, Tree]:
         try:
-            taken = submission.take(self._grader.lab, path)
+            if upload.path:
+                taken = self._reader.take_at(upload.path)
+            else:
+                taken = self._reader.take(lambda: iter(upload.entries), False)
         except Rejected as why:
-            return self._grader.rejected(name, why)
+            result, files = self._grader.rejected(upload.name, why), {}
+        else:
+            result, files = self._grade(upload.name, taken), taken.files
+        message = "\n".join(filter(None, [*upload.notes, result.message]))
+        return upload, dataclasses.replace(result, message=message), files
+
+    def _grade(self, name: str, taken: submission.Taken) -> Result:
         key = store.digest(
             name, folders.digest(taken.files), *taken.notes, *taken.signs
         )
         entry = paths.cache() / self._journal / f"{key}.json"
-        self._entries.append(entry)
+        self._entries.append(entry.name)
         if (result := _recall(entry)) is not None:
             self.resumed.add(name)
             return result
 
-        jobs = max(1, self._jobs // len(self._submissions))
+        jobs = max(1, self._jobs // len(self._uploads))
         result = self._grader.grade(name, taken, jobs)
         if result.status != Status.NOT_GRADED:
             record = json.dumps(
@@ -79,11 +72,12 @@ class ClassRun:
             store.fetch(f"{self._journal}/{entry.name}", lambda p: p.write_text(record))
         return result
 
-    def results(self) -> Iterator[Result]:
-        """In the order of the submissions."""
-        waiting: collections.deque[Future[Result]] = collections.deque()
-        for name, path in zip(names_for(self._submissions), self._submissions):
-            waiting.append(self._pool.submit(self._grade, name, path))
+    def results(self) -> Iterator[tuple[Upload, Result, Tree]]:
+        """In the order of the uploads, each with the files that were graded."""
+        waiting: collections.deque[Future[tuple[Upload, Result, Tree]]]
+        waiting = collections.deque()
+        for upload in self._uploads:
+            waiting.append(self._pool.submit(self._take_and_grade, upload))
             if len(waiting) > _AHEAD * self._jobs:
                 yield waiting.popleft().result()
         while waiting:
@@ -97,7 +91,7 @@ class ClassRun:
     def finish(self) -> None:
         """Call this once the results are safely written."""
         for entry in self._entries:
-            entry.unlink(missing_ok=True)
+            (paths.cache() / self._journal / entry).unlink(missing_ok=True)
         with contextlib.suppress(OSError):
             (paths.cache() / self._journal).rmdir()
 

@@ -17,7 +17,7 @@ def debug(grader: Grader, taken: Taken, gdb_arguments: Sequence[str]) -> int:
     """Stops at the start of the grader's one test. Returns gdb's exit status."""
     toolchain.require(toolchain.GDB)
     lab, (test,) = grader.lab, grader.tests
-    maker = grader.builder(lab.version)
+    maker = builder.Builder(lab, lab.version, grader.sandbox, watched=False)
     with options.work_folder() as work:
         try:
             built = maker.build(taken.files, work, toolchain.processors())

@@ -21,6 +21,7 @@ MANIFEST = "lab.ini"
 VISIBLE_TESTS = "tests.c"
 HIDDEN_TESTS = "hidden.c"
 
+LAST_COLUMNS = ("id", "late", "submitted", "edition")  # of the CSV
 INSTRUCTIONS_A_TICK = 125_000  # in a millisecond of board time
 
 _FIRST_KEYS = (
@@ -28,7 +29,7 @@ _FIRST_KEYS = (
 ).split()
 _KEYS = {
     "1": _FIRST_KEYS,
-    "2": _FIRST_KEYS + "new given redirect user milliseconds edition1".split(),
+    "2": _FIRST_KEYS + "new given redirect user watch milliseconds edition1".split(),
 }
 _FILE = r"(\w[\w-]*/)+\w[\w.-]*\.([chS]|def)"
 _PATTERN = r"(\w[\w-]*/)+[\w*][\w*-]*\.[chS]"
@@ -66,6 +67,7 @@ class Lab:
     redirect: tuple[tuple[str, str], ...]  # the kernel's calls of one become the other
     edition1: str  # the released lab whose submissions this one also marks
     user_mode: bool
+    watched: bool  # the rules of interrupts are checked in every test
     milliseconds: int  # of board time that one test may take, or 0
     omit: tuple[str, ...]
     wrap: tuple[str, ...]
@@ -216,7 +218,7 @@ def load(folder: Path) -> Lab:
     names = [PurePosixPath(n).name.lower() for n in words("files") + words("optional")]
     if len(set(names)) < len(names):
         raise UserError(f"{path}: two files have one name, so a flat folder is unclear")
-    for key in ("fast", "user"):
+    for key in ("fast", "user", "watch"):
         if keys.get(key, "no") not in ("yes", "no"):
             raise UserError(f"{path}: {key} must be yes or no")
     for pattern in words("new"):
@@ -232,6 +234,8 @@ def load(folder: Path) -> Lab:
 
     folder = Path(os.path.abspath(folder))
     tests = _tests(folder)
+    for name in {*LAST_COLUMNS} & {t.name for t in tests if keys["version"] != "1"}:
+        raise UserError(f"{folder}: the test name {name} is already in use")
     return Lab(
         version=int(keys["version"]),
         name=check_name(keys.get("name", folder.name)),
@@ -246,6 +250,9 @@ def load(folder: Path) -> Lab:
         redirect=tuple((w.split(":")[0], w.split(":")[1]) for w in words("redirect")),
         edition1=keys.get("edition1", ""),
         user_mode=keys.get("user") == "yes",
+        watched=keys["version"] != "1"
+        and keys.get("fast") != "yes"
+        and keys.get("watch") != "no",
         milliseconds=milliseconds,
         omit=words("omit"),
         wrap=words("wrap"),

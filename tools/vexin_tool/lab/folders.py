@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..build import store
 from ..host import paths, text
+from ..host.errors import UserError
 
 Tree = dict[str, bytes]  # each file's content, by its path
 
@@ -38,6 +39,11 @@ def write(tree: Tree, folder: Path) -> None:
             file.write(content)
         if content.startswith(b"#!"):
             os.chmod(path, 0o755)
+
+
+def require_empty(folder: Path) -> None:
+    if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
+        raise UserError(f"{folder} is already there and not empty; choose a new folder")
 
 
 def digest(tree: Tree) -> str:

@@ -6,6 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
+from ..build import layout
 from ..host import paths, text
 from ..host.errors import UserError
 from . import builder, definition, editions, folders, trees
@@ -14,6 +15,15 @@ from .definition import check_name
 from .folders import Tree
 
 _FROM_ROOT = ("VERSION", "LICENSE", ".clang-format")
+_ALWAYS_SHOWN = ("include", "proc", "config", "labs")
+_BESIDE_THE_ZIP = (
+    "README.md",
+    "LICENSE",
+    ".clang-format",
+    "tools/setup.sh",
+    "tools/packages.txt",
+)
+_LINK = re.compile(rb"!?\[([^]]*)\]\(([^):#]+)[^):]*\)")
 _FOR_DEVELOPERS = ("tools/lint", "tools/line_coverage", "tools/bench/", "tools/install")
 
 
@@ -35,6 +45,7 @@ def _manifest(lab: Lab, start: Tree, for_students: bool) -> bytes:
         "given": " ".join(filter(lab.allows_new, start)) or "none" * bool(lab.new),
         "edition1": "" if for_students else lab.edition1,
         "user": "yes" if lab.user_mode else "",
+        "watch": "" if lab.watched else "no",
         "milliseconds": str(lab.milliseconds or ""),
         "wrap": " ".join(lab.wrap),
         "fast": "yes" if lab.fast else "",
@@ -89,31 +100,73 @@ def _readme(lab: Lab) -> bytes:
     if lab.optional:
         others = ", ".join(f"`{path}`" for path in lab.optional)
         taken += f", and any changes that you make to {others}"
+    if lab.new:
+        taken += f", and new files like {', '.join(f'`{each}`' for each in lab.new)}"
     own = text.decode(text.read_bytes(lab.folder / "README.md")).rstrip()
     common = _filled(
-        "handout.md", lab, RUBRIC=_rubric(lab), TAKEN=taken, FIRST=lab.tests[0].name
+        "handout.md",
+        lab,
+        RUBRIC=_rubric(lab),
+        TAKEN=taken,
+        RULES=_filled("rules.md", lab).decode() * lab.watched,
+        FIRST=lab.tests[0].name,
     )
     return f"{own}\n\n".encode() + common
+
+
+def _pages_used(readme: bytes) -> Tree:
+    """The pages that a handout names, with their pictures, and no link to another."""
+    manual = folders.read(paths.ROOT / "docs", "docs/")
+    used = {name for name in manual if name.encode() in readme} - {"docs/labs.md"}
+    pages = {}
+
+    def link(found: re.Match[bytes]) -> bytes:
+        target = f"docs/{found[2].decode()}"
+        if found[0].startswith(b"!") and target in manual:
+            pages[target] = manual[target]
+        return found[0] if target in used or target in pages else found[1]
+
+    for name in sorted(used):
+        pages[name] = (
+            _LINK.sub(link, manual[name]) if name.endswith(".md") else manual[name]
+        )
+    return pages
+
+
+def unpacked_tree(lab: Lab) -> Tree:
+    """All that a student gets, before most of it is packed out of sight."""
+    readme = _readme(lab)
+    tree = _grading_tree(lab, for_students=True) | _pages_used(readme)
+    return _without_giveaways(lab, tree | {"README.md": readme})
 
 
 def student_tree(lab: Lab) -> Tree:
     if lab.version == editions.FIRST:
         return dict(editions.frozen("lab.handout").student_tree(lab))
-    tree = _grading_tree(lab, for_students=True)
-    manual = folders.read(paths.ROOT / "docs", "docs/")
-    tree |= {name: page for name, page in manual.items() if name != "docs/labs.md"}
-    tree["README.md"] = _readme(lab)
-    tree["Makefile"] = _filled("handout.mk", lab)
-    tree[".gitignore"] = b"/build/\n/*-submission.zip\n__pycache__/\n"
-    tree[".github/workflows/grade.yml"] = _filled("workflow.yml", lab)
-    tree[".devcontainer/devcontainer.json"] = _filled("devcontainer.json", lab)
-    tree[".gitattributes"] = b"* text=auto eol=lf\n*.png binary\n"
-    return _without_giveaways(lab, tree)
+    whole = unpacked_tree(lab)
+    named = " ".join([*lab.files, *lab.new, text.decode(whole["README.md"])])
+    shown = [
+        folder
+        for folder in (*layout.SOURCE_FOLDERS, "labs", "docs")
+        if folder in _ALWAYS_SHOWN or re.search(rf"(?<![\w/]){folder}/", named)
+    ]
+    tree = {p: c for p, c in whole.items() if p.partition("/")[0] in shown}
+    packed = {path: content for path, content in whole.items() if path not in tree}
+    stamp = folders.digest(packed)
+    return tree | {
+        **{path: whole[path] for path in _BESIDE_THE_ZIP if path in whole},
+        ".vexin.zip": zipped(packed),
+        "tools/vexin": _filled("launcher", lab, STAMP=stamp, SHOWN=" ".join(shown)),
+        "Makefile": _filled("handout.mk", lab),
+        ".gitignore": b"/build/\n/.vexin/\n/*-submission.zip\n",
+        ".gitattributes": b"* text=auto eol=lf\n*.png binary\n*.zip binary\n",
+        ".github/workflows/grade.yml": _filled("workflow.yml", lab),
+        ".devcontainer/devcontainer.json": _filled("devcontainer.json", lab),
+    }
 
 
 def write_new(tree: Tree, folder: Path) -> None:
-    if os.path.lexists(folder) and (not folder.is_dir() or any(folder.iterdir())):
-        raise UserError(f"{folder} is already there and not empty; choose a new folder")
+    folders.require_empty(folder)
     folders.write(tree, folder)
 
 

@@ -39,6 +39,7 @@ class Result:
     marks: tuple[Mark, ...]
     was_run: bool = True
     edition: int = 0  # of the kernel that it was built with; 0 if it was not built
+    doubt: str = ""  # a choice of files that a person may want to check
 
     @property
     def score(self) -> float:

@@ -1,23 +1,27 @@
 """Results as text, as Gradescope's JSON and as CSV. Each is written as it arrives."""
 
-import collections
 import contextlib
 import csv
 import json
 import os
 import re
+import shutil
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, TextIO
 
 from ..build import store
 from ..host import paths
 from ..host.errors import UserError
+from . import definition, folders, trees
+from .downloads import Upload
+from .folders import Tree
 from .grader import Grader
-from .marks import Result, Status
+from .marks import Result, plain
 
 RESULTS_VERSION = 1
+_EXPORTED = ".vexin-export"
 _WIDTH = 88
 _ADVICE_LENGTH = 60  # failures whose last words are the same have the same hint
 
@@ -114,7 +118,7 @@ def _as_text(cell: str) -> str:
 
 
 @contextlib.contextmanager
-def _whole_file(path: Path) -> Iterator[IO[str]]:
+def whole_file(path: Path) -> Iterator[TextIO]:
     """A file that appears only once it is complete, and until then spoils no other."""
     if path.is_dir():
         raise UserError(f"cannot write {path}: it is a folder")
@@ -137,6 +141,21 @@ def _whole_file(path: Path) -> Iterator[IO[str]]:
             private.unlink(missing_ok=True)
 
 
+class _FileNames:
+    """A safe name for each submission, and no two alike in any case."""
+
+    def __init__(self) -> None:
+        self._given: set[str] = set()
+
+    def new(self, submission: str) -> str:
+        name = os.fsencode(re.sub(r"[/\\]|^[.-]", "_", submission))[:200]
+        stem = name.decode(errors="ignore")
+        while stem.lower() in self._given:
+            stem += f"-{store.digest(submission)[:8]}"
+        self._given.add(stem.lower())
+        return stem
+
+
 class Files(contextlib.ExitStack):
     """--json, --csv and --feedback. For several submissions, the JSON is a list."""
 
@@ -144,34 +163,33 @@ class Files(contextlib.ExitStack):
         super().__init__()
         self._grader = grader
         self._several = several
-        self._json: IO[str] | None = None
+        self._json: TextIO | None = None
         self._csv: Any = None
         self._folder: Path | None = None
-        self._written: set[str] = set()
+        self._names = _FileNames()
         self._separator = "[\n" if several else ""
 
     def open(self, json_: Path | None, csv_: Path | None, folder: Path | None) -> None:
         if json_:
-            self._json = self.enter_context(_whole_file(json_))
+            self._json = self.enter_context(whole_file(json_))
         if csv_:
-            self._csv = csv.writer(self.enter_context(_whole_file(csv_)))
+            self._csv = csv.writer(self.enter_context(whole_file(csv_)))
             names = [test.name for test in self._grader.tests]
             self._csv.writerow(
-                ["submission", "score", "max_score", "status", *names, "edition"]
+                [
+                    "submission",
+                    "score",
+                    "max_score",
+                    "status",
+                    *names,
+                    *definition.LAST_COLUMNS,
+                ]
             )
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             self._folder = folder
 
-    def _feedback_name(self, submission: str) -> str:
-        name = os.fsencode(re.sub(r"[/\\]|^[.-]", "_", submission))[:200]
-        stem = name.decode(errors="ignore")
-        if stem.lower() in self._written:
-            stem += f"-{store.digest(submission)[:8]}"
-        self._written.add(stem.lower())
-        return f"{stem}.txt"
-
-    def add(self, result: Result) -> None:
+    def add(self, upload: Upload, result: Result) -> None:
         if self._json:
             self._json.write(self._separator)
             json.dump(gradescope(self._grader, result), self._json, indent=1)
@@ -180,10 +198,16 @@ class Files(contextlib.ExitStack):
             scores = [_number(mark.score) for mark in result.marks]
             self._csv.writerow(
                 [_as_text(result.submission), _number(result.score), result.max_score]
-                + [result.status.value, *scores, result.edition or ""]
+                + [
+                    result.status.value,
+                    *scores,
+                    _as_text(plain(upload.id)),
+                    upload.late,
+                ]
+                + [upload.submitted, result.edition or ""]
             )
         if self._folder:
-            path = self._folder / self._feedback_name(result.submission)
+            path = self._folder / f"{self._names.new(result.submission)}.txt"
             path.write_text(feedback(self._grader, result), encoding="utf-8")
 
     def end(self) -> None:
@@ -191,40 +215,32 @@ class Files(contextlib.ExitStack):
             self._json.write("\n]\n" if self._several else "\n")
 
 
-class Summary:
-    """How the class did."""
+class Export:
+    """--export: the graded files and the skeleton, for a similarity checker."""
 
-    def __init__(self, grader: Grader) -> None:
-        self._grader = grader
-        self._total = 0.0
-        self._run = 0
-        self._failures: collections.Counter[str] = collections.Counter()
-        self.statuses: collections.Counter[Status] = collections.Counter()
-        self.count = 0
-        self.full = 0
+    def __init__(self, grader: Grader, folder: Path) -> None:
+        self._lab, self._folder = grader.lab, folder
+        self._editions: set[int] = set()
+        self._names = _FileNames()
+        if not (folder / _EXPORTED).exists():
+            folders.require_empty(folder)
+        for part in ("students", "skeleton"):  # of an earlier run
+            shutil.rmtree(folder / part, ignore_errors=True)
+        folders.write({_EXPORTED: b"version = 1\n"}, folder)
 
-    def add(self, result: Result) -> None:
-        self.count += 1
-        self.full += result.is_full
-        self._total += result.score
-        self.statuses[result.status] += 1
-        if result.was_run:
-            self._run += 1
-            self._failures.update(mark.test for mark in result.marks if not mark.passed)
-
-    def text(self) -> str:
-        most = sum(test.points for test in self._grader.tests)
-        kinds = ", ".join(
-            f"{n} {kind.value}" for kind, n in self.statuses.most_common()
-        )
-        lines = [
-            f"{self.count} submissions ({kinds}), with seed {self._grader.seed}.",
-            f"Mean {self._total / self.count:.1f}/{most}; {self.full} with full marks.",
-        ]
-        if self._failures:
-            lines.append(f"Tests failed most, among the {self._run} that ran:")
-        for name, count in self._failures.most_common(5):
-            lines.append(
-                f"  {count:4}  {name}: {self._grader.lab.test_named(name).title}"
+    def add(self, result: Result, files: Tree) -> None:
+        if files:
+            self._editions.add(result.edition or self._lab.version)
+            folders.write(
+                files, self._folder / "students" / self._names.new(result.submission)
             )
-        return "\n".join(lines)
+
+    def end(self) -> None:
+        for edition in self._editions or {self._lab.version}:
+            lab = definition.in_edition(self._lab, edition)
+            start, inside = trees.start(lab), f"edition-{edition}" * (
+                len(self._editions) > 1
+            )
+            folders.write(
+                {p: start[p] for p in lab.files}, self._folder / "skeleton" / inside
+            )

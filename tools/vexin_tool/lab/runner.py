@@ -1,4 +1,4 @@
-"""One test on a fresh board.
+"""Tests on a board. Each has a freshly booted kernel, in freshly wiped memory.
 
 The limit on a test is a number of guest instructions, which QEMU is asked for, so it
 holds with interrupts disabled and does not depend on the host's speed or load.
@@ -7,15 +7,19 @@ holds with interrupts disabled and does not depend on the host's speed or load.
 import contextlib
 import dataclasses
 import json
+import os
 import re
 import secrets
 import select
+import shutil
 import signal
 import socket
+import struct
 import subprocess
+import tempfile
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -33,6 +37,10 @@ FULL = 10000  # a whole test's score, as the harness counts
 _POLL_SECONDS = 0.05
 _STILL_POLLS = 200  # QEMU answers this often and the board has not moved: it never will
 _SILENT_SECONDS = 600
+_RAM = "ram.bin"  # in the work folder; QEMU maps it
+_SHM = "/dev/shm"
+_PARKED = b"\x02"  # the board waits to be wiped: see labs/harness/restart.c
+_IMAGE_START = 0x10000
 _BY_THE_GUEST = (0, signal.SIGABRT, signal.SIGSEGV, signal.SIGXCPU)
 
 
@@ -43,6 +51,8 @@ class Outcome:
     stopped: str = ""  # or ours, of why the run was cut short
     step: str = ""  # what the test was last doing
     notes: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)  # about interrupts
+    wild: int = 0  # the student's instruction that made a bad access, if one did
     reports: str = ""
     console: str = ""
 
@@ -60,18 +70,18 @@ def board_for(lab: Lab, test: Test, seed: int, image: Path, work: Path) -> Board
 
 
 @contextlib.contextmanager
-def _boot(
-    plan: Board, key: int, sandbox: Sandbox
-) -> Iterator[tuple[Machine, socket.socket]]:
+def _boot(plan: Board, sandbox: Sandbox) -> Iterator[tuple[Machine, socket.socket]]:
     """The board in its sandbox, and a line to QEMU's monitor."""
     monitor, theirs = socket.socketpair()
     arguments = (
         f"-accel tcg,tb-size=16 -chardev socket,id=qmp,fd={theirs.fileno()} "
-        "-qmp chardev:qmp"
+        "-qmp chardev:qmp -machine memory-backend=ram -object "
+        f"memory-backend-file,id=ram,size={MEMORY},mem-path={_RAM},share=on"
     )
+    with (plan.work / _RAM).open("wb") as ram:
+        ram.truncate(MEMORY)
     plan = dataclasses.replace(
         plan,
-        options={"key": key, **plan.options},
         qemu_arguments=tuple(arguments.split()),
         wrapper=tuple(sandbox.wrapper(plan.work, [plan.image])),
         descriptors=(theirs.fileno(),),
@@ -84,18 +94,20 @@ def _boot(
 class _Watch:
     """Collects what a board says, until it gives its verdict or passes a limit."""
 
-    def __init__(self, machine: Machine, monitor: socket.socket, limit: int) -> None:
+    def __init__(self, machine: Machine, monitor: socket.socket) -> None:
         self._machine = machine
         self._monitor = monitor
-        self._limit = limit
+        self._count = 0  # of the instructions in earlier tests
         self.heard = {
             channel: bytearray()
             for channel in (machine.console, machine.reports, monitor)
         }
         self._open = list(self.heard)
+        self._ask("qmp_capabilities")
 
-    def _listen(self, seconds: float) -> None:
-        for channel in select.select(self._open, [], [], seconds)[0]:
+    def _listen(self, seconds: float) -> bool:
+        ready = select.select(self._open, [], [], seconds)[0]
+        for channel in ready:
             data = b""
             with contextlib.suppress(ConnectionError):
                 data = channel.recv(1 << 16)
@@ -103,6 +115,7 @@ class _Watch:
                 self._open.remove(channel)
             elif len(self.heard[channel]) <= OUTPUT_BYTES:
                 self.heard[channel] += data
+        return bool(ready)
 
     def _ask(self, command: str) -> dict[str, int] | None:
         """QEMU's answer, or None if it has gone. The UARTs must drain meanwhile."""
@@ -132,10 +145,25 @@ class _Watch:
         said = self._machine.log.read_bytes()[:500].decode(errors="replace").strip()
         raise Rejected(Status.NOT_GRADED, f"QEMU could not run the board. {said}")
 
-    def run(self, sandbox: Sandbox) -> str:
+    def parks(self) -> bool:
+        """After a verdict, whether the board has come to wait for the next test."""
+        heard = self.heard[self._machine.reports]
+        deadline = time.monotonic() + 1
+        while not heard.endswith(_PARKED) and time.monotonic() < deadline:
+            self._listen(_POLL_SECONDS)
+        while self._listen(0) and time.monotonic() < deadline:
+            pass
+        return heard.endswith(b"\n" + _PARKED)
+
+    def restart(self) -> None:
+        for channel in (self._machine.console, self._machine.reports):
+            self.heard[channel].clear()
+        with contextlib.suppress(ConnectionError):
+            self._machine.reports.sendall(b"\n")
+
+    def run(self, limit: int, sandbox: Sandbox) -> str:
         """Returns why the run had to be cut short, or nothing."""
-        self._ask("qmp_capabilities")
-        counts = [0]
+        counts = [self._count]
         while not sandbox.cancelled.is_set():
             next_poll = time.monotonic() + _POLL_SECONDS
             while not self._has_verdict() and time.monotonic() < next_poll:
@@ -147,7 +175,7 @@ class _Watch:
             counts = [*counts[-_STILL_POLLS:], answer["icount"]]
             if max(map(len, self.heard.values())) > OUTPUT_BYTES:
                 return f"It printed more than the limit of {OUTPUT_BYTES >> 10} KB."
-            if counts[-1] > self._limit:
+            if counts[-1] - self._count > limit:
                 return (
                     "Time limit: it did not finish, and interrupts stayed disabled. "
                     "Look for a loop that never ends, or a disable with no restore."
@@ -155,6 +183,7 @@ class _Watch:
             if len(counts) > _STILL_POLLS and counts[0] == counts[-1]:
                 return "The processor was halted before the test finished."
             if ended:
+                self._count = counts[-1]
                 return ""
         raise Cancelled
 
@@ -175,6 +204,10 @@ def _read_reports(heard: str, key: int, outcome: Outcome) -> None:
             outcome.step = rest
         elif kind == "note":
             outcome.notes.append(rest)
+        elif kind == "finding":
+            outcome.findings.append(rest)
+        elif kind == "wild" and re.fullmatch(r"\d{1,10}", rest, re.ASCII):
+            outcome.wild = int(rest)
         elif kind == "fail":
             outcome.failure = rest
         elif kind == "score" and (match := re.fullmatch(rf"{key} (\d{{1,5}})", rest)):
@@ -183,16 +216,88 @@ def _read_reports(heard: str, key: int, outcome: Outcome) -> None:
             break
 
 
-def run(lab: Lab, plan: Board, sandbox: Sandbox) -> Outcome:
-    key = 10**17 + secrets.randbelow(9 * 10**17)  # KEY_DIGITS in harness.c
-    # The harness stops a test that runs with interrupts enabled, and can say where.
-    limit = lab.instructions * 5 // 4 + 2_000_000
-    with _boot(plan, key, sandbox) as (machine, monitor):
-        watch = _Watch(machine, monitor, limit)
-        outcome = Outcome(stopped=watch.run(sandbox))
-        watch.quit()
-    outcome.console = watch.heard[machine.console].decode(errors="replace")
-    _read_reports(watch.heard[machine.reports].decode(errors="replace"), key, outcome)
-    if outcome.stopped:
-        outcome.fraction, outcome.failure = None, ""
-    return outcome
+def _in_memory() -> str | None:
+    """A place for the board's RAM that is quicker than a disk, if it has the room."""
+    with contextlib.suppress(OSError):
+        if shutil.disk_usage(_SHM).free > 32 * MEMORY and os.access(_SHM, os.W_OK):
+            return _SHM
+    return None
+
+
+def _loaded(image: Path) -> tuple[bytes, int]:
+    """The start of memory as QEMU loads an image, and where its code ends."""
+    elf = image.read_bytes()
+    table, (size, count) = struct.unpack_from("<I", elf, 28)[0], struct.unpack_from(
+        "<HH", elf, 42
+    )
+    memory, code_end = bytearray(), 0
+    for entry in range(table, table + size * count, size):
+        kind, offset, _, start, length = struct.unpack_from("<5I", elf, entry)
+        if kind == 1 and 0 < length <= MEMORY - start:
+            memory += bytes(max(0, start + length - len(memory)))
+            memory[start : start + length] = elf[offset : offset + length]
+            code_end = code_end or start + length
+    return bytes(memory), code_end
+
+
+class Runner(contextlib.ExitStack):
+    """Runs tests of one image, one after another, in one QEMU for as long as it can."""
+
+    def __init__(
+        self, lab: Lab, seed: int, image: Path, sandbox: Sandbox, reusing: bool
+    ) -> None:
+        super().__init__()
+        self._lab, self._seed, self._image, self._sandbox = lab, seed, image, sandbox
+        self._reusing = reusing
+        self._memory, self._code_end = _loaded(image) if reusing else (b"", 0)
+        self._parked: tuple[Machine, _Watch] | None = None
+
+    def _start(self, plan: Board) -> tuple[Machine, _Watch]:
+        self.close()
+        folder = tempfile.TemporaryDirectory(prefix="vexin-", dir=_in_memory())
+        plan = dataclasses.replace(plan, work=Path(self.enter_context(folder)))
+        machine, monitor = self.enter_context(_boot(plan, self._sandbox))
+        self._ram = os.open(plan.work / _RAM, os.O_RDWR | os.O_NOFOLLOW)
+        self.callback(os.close, self._ram)
+        watch = _Watch(machine, monitor)
+        self.callback(watch.quit)
+        (plan.work / _RAM).unlink(missing_ok=True)  # QEMU has it open by now
+        return machine, watch
+
+    def _wipe(self, plan: Board) -> bool:
+        """QEMU keeps what it has translated, so this fails if the code has changed."""
+        code = self._memory[_IMAGE_START : self._code_end]
+        if os.pread(self._ram, len(code), _IMAGE_START) != code:
+            return False
+        os.ftruncate(self._ram, self._code_end)
+        os.ftruncate(self._ram, MEMORY)
+        os.pwrite(self._ram, self._memory[self._code_end :], self._code_end)
+        options = bytes(board.BOOT_BLOCK) + board.boot_block(plan)
+        os.pwrite(self._ram, options.ljust(_IMAGE_START, b"\0"), 0)
+        return True
+
+    def run(self, test: Test, forgiven: Sequence[int] = ()) -> Outcome:
+        """`forgiven` are instructions to skip if they fault: see harness/forgive.c."""
+        key = 10**17 + secrets.randbelow(9 * 10**17)  # KEY_DIGITS in harness.c
+        plan = board_for(self._lab, test, self._seed, self._image, Path())
+        skips = {f"forgive{number}": pc for number, pc in enumerate(forgiven)}
+        plan = dataclasses.replace(plan, options={"key": key, **plan.options, **skips})
+        if self._parked and self._wipe(plan):
+            machine, watch = self._parked
+            watch.restart()
+        else:
+            machine, watch = self._start(plan)
+        # The harness stops a test that runs with interrupts enabled, and can say where.
+        limit = self._lab.instructions * 5 // 4 + 2_000_000
+        outcome = Outcome(stopped=watch.run(limit, self._sandbox))
+        parks = self._reusing and not outcome.stopped and watch.parks()
+        self._parked = (machine, watch) if parks else None
+        if not parks:
+            self.close()
+        outcome.console = watch.heard[machine.console].decode(errors="replace")
+        _read_reports(
+            watch.heard[machine.reports].decode(errors="replace"), key, outcome
+        )
+        if outcome.stopped:
+            outcome.fraction, outcome.failure = None, ""
+        return outcome

@@ -1,195 +1,97 @@
-"""Taking a lab's files out of whatever a student hands in.
+"""Choosing a lab's files among whatever a student hands in."""
 
-Nothing is unpacked to disk, no link is followed, and only the named files are kept.
-"""
-
-import bz2
-import gzip
-import io
-import lzma
-import os
 import posixpath
 import re
-import stat
-import tarfile
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any, cast
 
+from ..build import layout
 from ..host import text
+from . import archives, definition, trees
+from .archives import ARCHIVE, IGNORED, Entry, refuse
 from .definition import MANIFEST, Lab
 from .detection import SIGNS
 from .folders import Tree
 from .marks import Rejected, Status
 
-MOST_UNPACKED = 200_000_000
 MOST_ENTRIES = 100_000
 LARGEST_SOURCE = 1 << 20
-MOST_CANDIDATES = 50
+MOST_CANDIDATES = 50  # for one file
+MOST_ARCHIVES = 10
+_NAMES_TOLD = 8
 
-_IGNORED = re.compile(
-    r"(^|/)(__MACOSX|build/cache|\.git|\.svn|\.hg|\.history|\._[^/]*)(/|$)"
+_SOURCE = re.compile(r"(.+?)((?:\.[chs])+)(\.txt)?", re.IGNORECASE)
+_FUNCTION = re.compile(rb"(?m)^\w[\w \t*]*?\b(\w+)\s*\([^;{}]*\)\s*\{")
+_SPARE_COPY = re.compile(
+    r"(?i)(^|[^a-z])(old|back.?ups?|bak|copy|drafts?|orig|saved?|prev|te?mp"
+    r"|tests?|build|skeleton|starter|handout|v\d)"
 )
-_ARCHIVE = re.compile(r"\.(zip|tar|tgz|tar\.(gz|bz2|xz))$", re.IGNORECASE)
-_COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
-_DAMAGE = (
-    *(zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, ValueError, RuntimeError, OverflowError),
-)
-
-
-@dataclass(frozen=True)
-class Entry:
-    path: str
-    read: Callable[[int], bytes] | None  # at most so many bytes; None for a link
 
 
 @dataclass(frozen=True)
 class Taken:
     files: Tree
     missing: list[str]  # required, but not there
-    notes: list[str]
+    notes: list[str]  # a choice that was made, which a person may want to check
     signs: tuple[str, ...] = ()  # of an edition, among the files that were not taken
-
-
-def _refuse(why: str) -> Rejected:
-    return Rejected(Status.REFUSED, why)
-
-
-def _too_large() -> Rejected:
-    return _refuse(
-        f"The archive is too large: it unpacks to more than {MOST_UNPACKED // 10**6} "
-        "MB. Hand in only the files that you edited."
-    )
-
-
-def _escapes(path: str) -> bool:
-    return bool(re.match(r"/|[A-Za-z]:/|\.\.(/|$)", posixpath.normpath(path)))
-
-
-def _safe_path(name: str, link: str | None = None) -> str:
-    name = name.replace("\\", "/")
-    if _escapes(name):
-        raise _refuse(f"The archive is unsafe: the path {name} escapes from it.")
-    if link is not None and _escapes(posixpath.join(posixpath.dirname(name), link)):
-        raise _refuse(f"The archive is unsafe: the link {name} escapes from it.")
-    return posixpath.normpath(name)
-
-
-def _zip_entries(file: IO[bytes]) -> Iterator[Entry]:
-    with zipfile.ZipFile(file) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
-            raise _too_large()
-        for member in archive.infolist():
-
-            def read(limit: int, member: zipfile.ZipInfo = member) -> bytes:
-                if member.flag_bits & 1:
-                    raise _refuse("The archive is encrypted: pack it with no password.")
-                with archive.open(member) as content:
-                    return content.read(limit)
-
-            if stat.S_ISLNK(member.external_attr >> 16):
-                yield Entry(_safe_path(member.filename, os.fsdecode(read(4096))), None)
-            else:
-                path = _safe_path(member.filename)
-                if not member.filename.endswith(("/", "\\")):
-                    yield Entry(path, read)
-
-
-class _Metered(io.RawIOBase):
-    """Counts what is unpacked, for a tar file's headers can be of any size too."""
-
-    def __init__(self, source: IO[bytes]) -> None:
-        self._source = source
-        self._left = MOST_UNPACKED * 11 // 10
-
-    def read(self, size: int = -1) -> bytes:
-        data = self._source.read(size)
-        self._left -= len(data)
-        if self._left < 0:
-            raise _too_large()
-        return data
-
-
-def _tar_entries(file: IO[bytes], opening: bytes) -> Iterator[Entry]:
-    for magic, decompress in _COMPRESSED.items():
-        if opening.startswith(magic):
-            file = decompress(file)
-    total = 0
-    metered = cast(IO[bytes], _Metered(file))
-    with tarfile.open(fileobj=metered, mode="r|", bufsize=1 << 16) as archive:
-        for member in archive:
-            total += member.size
-            if total > MOST_UNPACKED:
-                raise _too_large()
-            if member.islnk():  # its target is counted from the top of the archive
-                _safe_path(posixpath.basename(member.name), member.linkname)
-            path = _safe_path(member.name, member.linkname if member.issym() else None)
-            content = archive.extractfile(member) if member.isfile() else None
-            if not member.isdir():
-                yield Entry(path, content.read if content else None)
-
-
-def _archive_entries(file: IO[bytes]) -> Iterator[Entry]:
-    opening = file.read(8)
-    file.seek(0)
-    if not opening:
-        raise _refuse("The submission is an empty file.")
-    return _zip_entries(file) if opening[:2] == b"PK" else _tar_entries(file, opening)
-
-
-def _file_entry(path: Path, name: str) -> Entry:
-    def read(limit: int) -> bytes:
-        with path.open("rb") as file:
-            return file.read(limit)
-
-    return Entry(name, read if stat.S_ISREG(path.lstat().st_mode) else None)
-
-
-def _folder_entries(folder: Path) -> Iterator[Entry]:
-    def fail(error: OSError) -> None:
-        raise error
-
-    for parent, folders, names in os.walk(folder, onerror=fail):
-        here = Path(parent).relative_to(folder).as_posix()
-        folders[:] = sorted(n for n in folders if not _IGNORED.search(f"{here}/{n}"))
-        for path in (Path(parent, name) for name in sorted(names)):
-            yield _file_entry(path, path.relative_to(folder).as_posix())
 
 
 @dataclass(frozen=True)
 class _Candidate:
     path: str
     content: bytes | None  # None for a link
+    archive: str = ""  # that it was in, if that lay among other files
+
+    @property
+    def name(self) -> str:
+        return posixpath.basename(self.path).lower()
+
+    @property
+    def shown(self) -> str:
+        return f"{self.path} in {self.archive}" if self.archive else self.path
 
 
-def _candidates(lab: Lab, entries: Iterator[Entry]) -> list[_Candidate]:
-    """The entries that have the name of one of the lab's files."""
-    wanted = {posixpath.basename(path).lower() for path in lab.files}
-    found, labs = [], []
-    for count, entry in enumerate(entries):
-        if count == MOST_ENTRIES:
-            raise _refuse(f"The submission is too large: over {MOST_ENTRIES} files.")
-        folder, name = posixpath.split(entry.path)
-        if name == MANIFEST and folder:
-            labs.append(f"{folder}/")
-        if sign := next((s for s in SIGNS if f"/{entry.path}".endswith(f"/{s}")), None):
-            if not _IGNORED.search(entry.path) and "editions/" not in entry.path:
-                found.append(_Candidate(sign, None))
-        elif name.lower() in wanted and not _IGNORED.search(entry.path):
-            content = entry.read(LARGEST_SOURCE + 1) if entry.read else None
-            found.append(_Candidate(entry.path, content))
-        if len(found) > MOST_CANDIDATES * len(wanted):
-            raise Rejected(Status.AMBIGUOUS, f"There are too many copies of {name}.")
-    # A whole repository holds labs, whose skeletons and solutions are not its work.
-    return [each for each in found if not each.path.startswith(tuple(labs))]
+@dataclass
+class _Found:
+    sources: list[_Candidate] = field(default_factory=list)  # not the kernel's others
+    archives: list[Entry] = field(default_factory=list)
+    signs: set[str] = field(default_factory=set)
+    names: list[str] = field(default_factory=list)  # the first few, of any kind
+
+
+def _is_at(path: str, place: str) -> bool:
+    return f"/{path.lower()}".endswith(f"/{place.lower()}")
+
+
+def _words(content: bytes | None) -> list[bytes]:
+    return text.narrow(content or b"").replace(trees.MARKER.strip(), b"").split()
+
+
+def _functions(content: bytes | None) -> set[bytes]:
+    return set(_FUNCTION.findall(text.narrow(content or b"")))
+
+
+def _ambiguous(path: str, candidates: Sequence[_Candidate]) -> Rejected:
+    names = sorted(each.shown for each in candidates)
+    return Rejected(
+        Status.AMBIGUOUS,
+        f"There is more than one candidate for {path}: "
+        f"{' and '.join(names[:_NAMES_TOLD])}. They differ, so hand in only one.",
+    )
+
+
+def _source(candidate: _Candidate) -> bytes:
+    if candidate.content is None:
+        raise refuse(
+            f"{candidate.shown} is a link or a device. Hand in the file itself."
+        )
+    if len(candidate.content) > LARGEST_SOURCE:
+        raise refuse(f"{candidate.shown} is too large for a source file: over 1 MB.")
+    source = text.narrow(candidate.content)
+    if b"\0" in source:
+        raise refuse(f"{candidate.shown} is not a source file: it holds binary data.")
+    return source
 
 
 def _is_build_output(candidate: _Candidate) -> bool:
@@ -197,12 +99,12 @@ def _is_build_output(candidate: _Candidate) -> bool:
 
 
 def _best(path: str, candidates: Sequence[_Candidate]) -> list[_Candidate]:
-    """Those with the best claim to be the lab's file. Its own path beats any other."""
-    in_place = [
-        each
-        for each in candidates
-        if f"/{each.path.lower()}".endswith(f"/{path.lower()}")
-    ]
+    """Those with the best claim to be the lab's file.
+
+    A loose file beats one in an archive beside it, and its own path beats any other.
+    """
+    candidates = [each for each in candidates if not each.archive] or candidates
+    in_place = [each for each in candidates if _is_at(each.path, path)]
     wrappers = [each.path[: -len(path)] for each in in_place]
     outermost = [
         each
@@ -217,103 +119,220 @@ def _best(path: str, candidates: Sequence[_Candidate]) -> list[_Candidate]:
     return unbuilt or list(candidates)
 
 
-def _source(candidate: _Candidate) -> bytes:
-    if candidate.content is None:
-        raise _refuse(
-            f"{candidate.path} is a link or a device. Hand in the file itself."
-        )
-    if len(candidate.content) > LARGEST_SOURCE:
-        raise _refuse(f"{candidate.path} is too large for a source file: over 1 MB.")
-    source = text.narrow(candidate.content)
-    if b"\0" in source:
-        raise _refuse(f"{candidate.path} is not a source file: it holds binary data.")
-    return source
-
-
-def _choose(lab: Lab, candidates: Sequence[_Candidate]) -> Taken:
-    taken = Taken({}, [], [], tuple(c.path for c in candidates if c.path in SIGNS))
-    for path in lab.files:
-        name = posixpath.basename(path).lower()
-        named = [c for c in candidates if posixpath.basename(c.path).lower() == name]
-        best = _best(path, named)
-        if len({_source(each) for each in best}) > 1:
+def _refuse_several_students(candidates: Sequence[_Candidate]) -> None:
+    """Work in several folders or archives, side by side, may be several people's."""
+    loose = [each.path.split("/")[:-1] for each in candidates if not each.archive]
+    depth = len(posixpath.commonprefix(loose)) if loose else 0
+    owners: dict[str, set[tuple[str, bytes | None]]] = {}
+    for each in candidates:
+        folders = each.path.split("/")[depth:-1]
+        owner = each.archive or "".join(folders[:1])
+        if owner and owner.lower() not in layout.SOURCE_FOLDERS:
+            if each.archive or not _SPARE_COPY.search(owner):
+                owners.setdefault(owner, set()).add((each.name, each.content))
+    packed = {each.archive for each in candidates}
+    for kind in (owners.keys() & packed, owners.keys() - packed):
+        if len(kind) > 2 or len({frozenset(owners[owner]) for owner in kind}) > 1:
+            first = {c.archive or c.path.split("/")[depth]: c for c in candidates[::-1]}
+            names = " and ".join(first[o].shown for o in sorted(kind)[:_NAMES_TOLD])
             raise Rejected(
                 Status.AMBIGUOUS,
-                f"There is more than one candidate for {path}: "
-                f"{' and '.join(sorted(each.path for each in best))}. "
-                "They differ, so hand in only one.",
+                f"This may be the work of several students: it has {names}. If it is, "
+                "give each as a submission of its own. If not, hand in only one copy.",
             )
-        if best:
+
+
+class Reader:
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._starts = [
+            trees.start(definition.in_edition(lab, e)) for e in lab.editions
+        ]
+        self._names = {posixpath.basename(path).lower() for path in lab.files}
+        self._others: dict[str, list[str]] = {}  # the kernel's paths, by their names
+        for path in {path for start in self._starts for path in start} - {*lab.files}:
+            self._others.setdefault(posixpath.basename(path).lower(), []).append(path)
+
+    def _survey(self, entries: Iterator[Entry], found: _Found, archive: str) -> None:
+        sources, labs, strangers = [], ["labs/harness/"], 0
+        for count, entry in enumerate(entries):
+            if count == MOST_ENTRIES:
+                raise refuse(f"The submission is too large: over {MOST_ENTRIES} files.")
+            if IGNORED.search(entry.path):
+                continue
+            folder, name = posixpath.split(entry.path)
+            shown = _Candidate(entry.path, None, archive).shown
+            found.names += [shown] * (len(found.names) <= _NAMES_TOLD)
+            if name == MANIFEST and folder:
+                labs.append(f"{folder}/")
+            if "editions/" not in entry.path:
+                found.signs |= {sign for sign in SIGNS if _is_at(entry.path, sign)}
+            if ARCHIVE.search(name) and entry.read and not archive:
+                found.archives.append(entry)
+            if name.lower() in self._names:
+                if any(
+                    _is_at(entry.path, p) for p in self._others.get(name.lower(), ())
+                ):
+                    continue
+            elif name.lower() in self._others or not _SOURCE.fullmatch(name):
+                continue
+            elif re.search(r"(^|/)(labs|tests|tools)/", entry.path):
+                continue
+            elif (strangers := strangers + 1) > MOST_CANDIDATES:
+                continue
+            content = entry.read(LARGEST_SOURCE + 1) if entry.read else None
+            sources.append(_Candidate(entry.path, content, archive))
+            if len(sources) > MOST_CANDIDATES * (len(self._names) + 1):
+                raise Rejected(
+                    Status.AMBIGUOUS, f"There are too many copies of {name}."
+                )
+        # A whole repository holds labs, whose skeletons and solutions are not its work.
+        found.sources += [c for c in sources if not c.path.startswith(tuple(labs))]
+
+    def _is_untouched(self, path: str, candidate: _Candidate) -> bool:
+        words = _words(candidate.content)
+        return any(words == _words(s[path]) for s in self._starts if path in s)
+
+    def _renamed(self, path: str, sources: Sequence[_Candidate]) -> list[_Candidate]:
+        """Files of other names that can only be this one."""
+        stem, suffix = posixpath.splitext(posixpath.basename(path).lower())
+        calls = {f for start in self._starts for f in _functions(start.get(path))}
+        by_name, by_content = [], []
+        for each in sources:
+            parts = _SOURCE.fullmatch(each.name)
+            if each.name in self._names or not parts or not parts[2].endswith(suffix):
+                continue
+            defined = _functions(each.content) if suffix == ".c" else calls
+            if b"main" in defined - calls or (calls and not defined & calls):
+                continue
+            if re.search(rf"(?<![a-z]){re.escape(stem)}(?![a-z])", parts[1]):
+                by_name.append(each)
+            elif suffix == ".c" and calls and path in self._lab.required:
+                by_content.append(each)
+        return by_name or ([] if self._lab.new else by_content)
+
+    def _claims(self, path: str, sources: Sequence[_Candidate]) -> list[_Candidate]:
+        """Real work beats an untouched file of the handout."""
+        named = [c for c in sources if c.name == posixpath.basename(path).lower()]
+        real = [each for each in named if not self._is_untouched(path, each)]
+        if path not in self._lab.required and len(real) < len(named):
+            real = [
+                c
+                for c in real
+                if _is_at(c.path, path) or not _SPARE_COPY.search(c.path)
+            ]
+            return real or named
+        renamed = [] if real else self._renamed(path, sources)
+        real += [each for each in renamed if not self._is_untouched(path, each)]
+        return real or named or renamed
+
+    def _new_files(self, sources: Sequence[_Candidate]) -> dict[str, list[_Candidate]]:
+        """In a flat submission, a file takes the first pattern that its name fits."""
+        places: dict[str, list[_Candidate]] = {}
+        for each in sources:
+            folder, name = posixpath.split(each.path)
+            if each.name in self._names or b"main" in _functions(each.content):
+                continue
+            paths = [
+                f"{posixpath.dirname(pattern)}/{name}" for pattern in self._lab.new
+            ]
+            paths = [path for path in paths if self._lab.allows_new(path)]
+            is_flat = not {*folder.split("/")} & {*layout.SOURCE_FOLDERS}
+            for path in [p for p in paths if _is_at(each.path, p)] or paths[:is_flat]:
+                places.setdefault(path, []).append(each)
+        return dict(sorted(places.items()))
+
+    def _choose(self, found: _Found, notes: list[str]) -> Taken:
+        taken = Taken({}, [], notes, tuple(sorted(found.signs)))
+        sources, claims = list(found.sources), {}
+        for path in self._lab.files:
+            claims[path] = self._claims(path, sources)
+            sources = [
+                c for c in sources if c not in claims[path] or c.name in self._names
+            ]
+        worked = [c for p in claims for c in claims[p] if not self._is_untouched(p, c)]
+        _refuse_several_students(worked)
+        for path, candidates in (claims | self._new_files(sources)).items():
+            best = _best(path, candidates)
+            if len({_source(each) for each in best}) > 1:
+                raise _ambiguous(path, best)
+            if not best:
+                taken.missing.extend([path] * (path in self._lab.required))
+                continue
             taken.files[path] = _source(best[0])
-            taken.notes.extend(
-                f"{best[0].path} was graded, and {other.path} was not."
-                for other in named
-                if other not in best and other.content != best[0].content
+            name = posixpath.basename(path).lower()
+            if best[0].name != name:
+                notes.append(f"{best[0].shown} was taken as {path}.")
+            rivals = [each for each in found.sources if each.name == name]
+            rivals += self._renamed(path, sources) if path in self._lab.required else []
+            notes.extend(
+                f"{best[0].shown} was graded, and {other.shown} was not."
+                for other in rivals
+                if other not in best
+                and _words(other.content) != _words(best[0].content)
                 if not _is_build_output(other)
             )
-        elif path in lab.required:
-            taken.missing.append(path)
-    return taken
+        return taken
 
+    def _open_archives(self, found: _Found) -> list[Rejected]:
+        """Returns why some could not be read."""
+        if len(found.archives) > MOST_ARCHIVES and not found.sources:
+            names = " and ".join(each.path for each in found.archives[:5])
+            why = f"This may be the work of several students: it has {names}, and more."
+            raise Rejected(Status.AMBIGUOUS, f"{why} Give each as a submission.")
+        failures = []
+        for archive in found.archives[:MOST_ARCHIVES]:
+            try:
+                try:
+                    self._survey(archives.entries_inside(archive), found, archive.path)
+                except archives.DAMAGE as error:
+                    raise archives.why_unread(error) from None
+            except Rejected as why:
+                failures.append(Rejected(why.status, f"{archive.path}: {why}"))
+        return failures
 
-def _archives_among(entries: Iterator[Entry]) -> list[str]:
-    return [
-        entry.path
-        for entry in entries
-        if entry.read and _ARCHIVE.search(entry.path)
-        if not _IGNORED.search(entry.path)
-    ]
-
-
-def _candidates_at(lab: Lab, path: Path) -> list[_Candidate]:
-    if path.is_dir():
-        found = _candidates(lab, _folder_entries(path))
-        if found:
-            return found
-        # A course's web site often puts each upload in a folder of its own.
-        archives = _archives_among(_folder_entries(path))
-        if len(archives) > 1:
-            raise Rejected(
-                Status.AMBIGUOUS,
-                f"There is more than one archive: {' and '.join(archives[:5])}.",
-            )
-        return _candidates_at(lab, path / archives[0]) if archives else []
-    if not stat.S_ISREG(path.stat().st_mode):
-        raise _refuse("The submission is neither a folder nor a file.")
-    if path.suffix.lower() in (".c", ".h", ".s"):
-        return _candidates(lab, iter([_file_entry(path, path.name)]))
-    with path.open("rb") as file:
-        found = _candidates(lab, _archive_entries(file))
-        file.seek(0)
-        if not found and (archives := _archives_among(_archive_entries(file))):
+    def take(self, entries: Callable[[], Iterator[Entry]], is_archive: bool) -> Taken:
+        """Raises Rejected. An archive is opened unless it is inside another."""
+        found = _Found()
+        try:
+            self._survey(entries(), found, "")
+        except archives.DAMAGE as error:
+            raise archives.why_unread(error) from None
+        found.archives = [a for a in found.archives if "editions/" not in a.path]
+        failures = [] if is_archive else self._open_archives(found)
+        taken = self._choose(found, [f"Not opened: {why}" for why in failures])
+        if taken.files:
+            return taken
+        if failures:
+            raise failures[0]
+        if is_archive and found.archives:
             raise Rejected(
                 Status.MISSING,
                 "Every file is missing: an archive inside another is not opened. "
-                f"Hand in {archives[0]} itself.",
+                f"Hand in {found.archives[0].path} itself.",
             )
-        return found
+        names = ", ".join(found.names[:_NAMES_TOLD]) or "no file"
+        names += ", and more" * (len(found.names) > _NAMES_TOLD)
+        raise Rejected(
+            Status.MISSING,
+            f"Every file is missing: this lab takes {', '.join(self._lab.required)}. "
+            f"The submission has {names}.",
+        )
+
+    def take_at(self, path: Path) -> Taken:
+        """The lab's files in a folder, an archive or one source file."""
+        return self.take(lambda: archives.entries_at(path), not path.is_dir())
 
 
 def take(lab: Lab, path: Path) -> Taken:
-    """The lab's files in a folder, an archive or one source file. Raises Rejected."""
-    try:
-        candidates = _candidates_at(lab, path)
-    except _DAMAGE as error:
-        if isinstance(error, OSError) and error.strerror:
-            raise _refuse(f"The submission cannot be read: {error.strerror}.") from None
-        raise _refuse(
-            f"The submission is not a .zip, .tar or .tar.gz, or is damaged: {error}."
-        ) from None
-    taken = _choose(lab, candidates)
-    if not taken.files:
-        raise Rejected(
-            Status.MISSING,
-            f"Every file is missing: this lab takes {', '.join(lab.required)}.",
-        )
-    return taken
+    return Reader(lab).take_at(path)
 
 
 def take_from_tree(lab: Lab, root: Path) -> Taken:
     """The lab's files at their own paths, and no others: a student's own work."""
-    there = [path for path in lab.files if (root / path).is_file()]
-    return _choose(lab, [_Candidate(p, text.read_bytes(root / p)) for p in there])
+    added = {p.relative_to(root).as_posix() for new in lab.new for p in root.glob(new)}
+    added = {path for path in added - {*lab.given, *lab.files} if lab.allows_new(path)}
+    paths = [*lab.files, *sorted(added if lab.given else ())]
+    there = [path for path in paths if (root / path).is_file()]
+    files = {p: _source(_Candidate(p, text.read_bytes(root / p))) for p in there}
+    return Taken(files, [path for path in lab.required if path not in files], [])

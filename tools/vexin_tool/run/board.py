@@ -49,7 +49,7 @@ class Machine:
     log: Path  # what QEMU itself said
 
 
-def _boot_block(board: Board) -> bytes:
+def boot_block(board: Board) -> bytes:
     options = {
         "hosted": 1,
         "counted": int(board.icount is not None),
@@ -100,7 +100,7 @@ def _is_setuid(program: str) -> bool:
 @contextlib.contextmanager
 def boot(board: Board) -> Iterator[Machine]:
     """Start QEMU, and end it when the block is left, however that happens."""
-    (board.work / "boot.bin").write_bytes(_boot_block(board))
+    (board.work / "boot.bin").write_bytes(boot_block(board))
     if board.card:
         with (board.work / _CARD).open("wb") as card:
             card.truncate(board.card)  # sparse: it costs only what is written

@@ -17,31 +17,6 @@ static pid32 find_free_slot(void)
     return SYSERR;
 }
 
-/* Copies as much of a name as fits. */
-static void set_name(struct procent *new, const char *name)
-{
-    for (int32 i = 0; i < PNMLEN - 1; i++) {
-        if ((new->prname[i] = name[i]) == '\0')
-            return;
-    }
-    new->prname[PNMLEN - 1] = '\0';
-}
-
-/* Gives a slot its stack. Only this step can fail, and then it takes nothing. */
-static status give_stack(struct procent *new, uint32 ssize)
-{
-    uint32 length = roundmb(ssize < MINSTK ? MINSTK : ssize);
-    char *base = getstk(length);
-
-    if (base == (char *)SYSERR)
-        return SYSERR;
-    *(uint32 *)base = STACKMAGIC;
-    new->prstkbase = base;
-    new->prstklen = length;
-    new->prstksize = ssize;
-    return OK;
-}
-
 /* Turns a free slot into a suspended child of the caller. */
 static void occupy(struct procent *new, pri16 priority)
 {
@@ -50,10 +25,7 @@ static void occupy(struct procent *new, pri16 priority)
     new->prsem = -1;
     new->prparent = currpid;
     new->prhasmsg = FALSE;
-    for (int32 i = 0; i < NDESC; i++)
-        new->prdesc[i] = i < 3 ? CONSOLE : -1;
-    new->prchildless = TRUE;
-    proctab[currpid].prchildless = FALSE;
+    new->prdesc[0] = new->prdesc[1] = new->prdesc[2] = CONSOLE;
     prcount++;
 }
 
@@ -64,7 +36,7 @@ static void occupy(struct procent *new, pri16 priority)
 pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
              uint32 nargs, ...)
 {
-    if (function == NULL || priority < 1 || name == NULL || nargs > CREATE_MAXARGS)
+    if (function == NULL || priority < 1 || nargs > CREATE_MAXARGS)
         return SYSERR;
 
     intmask mask = disable();
@@ -75,12 +47,18 @@ pid32 create(void *function, uint32 ssize, pri16 priority, const char *name,
         return SYSERR;
     }
     struct procent *new = &proctab[pid];
+    uint32 length = roundmb(ssize < MINSTK ? MINSTK : ssize);
+    char *base = getstk(length);
 
-    set_name(new, name); /* first, so that a wild name faults with nothing taken */
-    if (give_stack(new, ssize) == SYSERR) {
+    if (base == (char *)SYSERR) {
         restore(mask);
         return SYSERR;
     }
+    *(uint32 *)base = STACKMAGIC;
+    new->prstkbase = base;
+    new->prstklen = length;
+    strlcpy(new->prname, name, PNMLEN);
+
     va_list arguments;
 
     va_start(arguments, nargs);

@@ -14,8 +14,8 @@ static struct family {
 void exitwith(int32 code)
 {
     disable();
-    families[currpid].exited = TRUE;
     families[currpid].code = code;
+    families[currpid].exited = TRUE;
     kill(currpid);
 }
 
