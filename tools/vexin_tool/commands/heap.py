@@ -5,8 +5,11 @@ A trace is a text file with one operation a line, and perhaps four numbers as a 
   r ID BYTES    reallocate
   f ID          free
 
+Vexin's own traces are found by name: buddy.rep, fits.rep, merging.rep, headers.rep
+and alternate.rep.
+
 examples:
-  vexin heap replay lecture.rep --scheme buddy --size 1M --map
+  vexin heap replay buddy.rep --scheme buddy --size 1M --map
   vexin heap compare --html schemes.html
   vexin heap compare mine.rep --scheme first-fit,best-fit+cache --csv mine.csv
 """
@@ -21,7 +24,7 @@ from pathlib import Path
 
 from ..heap import compare, maps, page, replay, schemes, trace, workloads
 from ..heap.schemes import Partitions, Scheme
-from ..host import text
+from ..host import paths, text
 from ..host.errors import COMPLETED, UserError
 from ..run import options
 
@@ -73,6 +76,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--map",
         action="store_true",
         help="draw the region after each step, and a buddy system's split tree",
+    )
+    one.add_argument(
+        "--last", action="store_true", help="show and draw only the last step"
     )
 
     many = action("compare", "measure schemes side by side")
@@ -127,11 +133,21 @@ def _partitions(args: argparse.Namespace, chosen: Sequence[Scheme]) -> Partition
     return partitions
 
 
+def _read(path: Path) -> trace.Trace:
+    """A file, or else the worked example of that name."""
+    example = paths.ROOT / "docs/traces" / path.name
+    if len(path.parts) == 1 and not os.path.lexists(path) and os.path.isfile(example):
+        print(f"# {path} is the example in {example.parent}", file=sys.stderr)
+        return trace.read(example)
+    return trace.read(path)
+
+
 def _replay(args: argparse.Namespace) -> None:
     scheme = schemes.named(args.scheme)
     partitions = _partitions(args, [scheme])
-    job = replay.job_for(trace.read(args.trace), scheme, args.size, partitions)
-    job = dataclasses.replace(job, samples=1, first_mapped=0 if args.map else None)
+    job = replay.job_for(_read(args.trace), scheme, args.size, partitions)
+    first = len(job.trace.ids) - 1 if args.last else 0 if args.map else None
+    job = dataclasses.replace(job, samples=1, first_mapped=first)
     progress = compare.Progress()
     with options.work_folder() as work:
         result = replay.run(
@@ -140,7 +156,7 @@ def _replay(args: argparse.Namespace) -> None:
             lambda part: progress.show(f"replaying: {part:.0%}"),
         )
     progress.clear()
-    if args.map:
+    if first is not None:
         print(maps.LEGEND, file=sys.stderr)
     sys.stdout.writelines(f"{line}\n" for line in maps.transcript(result))
     sys.stdout.flush()
@@ -163,7 +179,7 @@ def _chosen_traces(args: argparse.Namespace) -> list[trace.Trace]:
     if args.traces and args.workload:
         raise UserError("give traces or --workload, not both")
     if args.traces:
-        return list(map(trace.read, args.traces))
+        return list(map(_read, args.traces))
     names = _items(args.workload or list(workloads.WORKLOADS))
     for name in names:
         if name not in workloads.WORKLOADS:

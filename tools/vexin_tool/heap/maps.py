@@ -1,6 +1,7 @@
 """What `vexin heap replay` prints: each step, and a drawing of the region after it."""
 
 import bisect
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,7 +12,8 @@ WIDTH = 64
 MOST_LINES = 64
 LEGEND = (
     "# in a map, a block shows the end of its id; "
-    ". is free, - is wasted, ~ is freed but kept unmerged"
+    ". is free, - is wasted, ~ is freed but kept unmerged, "
+    ": is small blocks and holes"
 )
 
 
@@ -76,6 +78,12 @@ def _bar(blocks: list[Block], region: int) -> str:
         narrow = len(block.asked) * width < region
         if block.owner and narrow and columns[column] in ".-~":
             columns[column] = block.owner[-1]
+    holes = Counter(
+        block.offset * width // region for block in blocks if block.state == replay.FREE
+    )
+    for column, count in holes.items():
+        if count > 1 and columns[column] not in ".-~":
+            columns[column] = ":"
     return f"|{''.join(columns)}|"
 
 
@@ -129,28 +137,31 @@ def _drawing(result: Result, blocks: list[Block]) -> Iterator[str]:
         yield line
 
 
+def _outcome(kind: int, size: int, offset: int) -> str:
+    if kind == trace.FREE:
+        return ""
+    if offset != replay.NO_OFFSET:
+        return f" -> {offset}"
+    return " -> freed" if kind == trace.REALLOCATE and size == 0 else " -> fail"
+
+
 def transcript(result: Result) -> Iterator[str]:
-    steps = result.job.trace
+    """Every step or, if there are maps, those that have one."""
+    steps, first = result.job.trace, result.job.first_mapped
     maps = result.maps()
-    mapped = result.job.first_mapped is not None
     live: dict[int, Block] = {}
-    for (kind, slot, size), line, name, offset in zip(
-        steps.steps(), steps.lines(), steps.ids, result.offsets
+    for number, ((kind, slot, size), line, name, offset) in enumerate(
+        zip(steps.steps(), steps.lines(), steps.ids, result.offsets)
     ):
-        if kind == trace.FREE:
-            yield line
-        elif offset != replay.NO_OFFSET:
-            yield f"{line} -> {offset}"
-        elif kind == trace.REALLOCATE and size == 0:
-            yield f"{line} -> freed"
-        else:
-            yield f"{line} -> fail"
-        if not mapped:
+        if number >= (first or 0):
+            yield line + _outcome(kind, size, offset)
+        if first is None:
             continue
         if offset != replay.NO_OFFSET:
             asked = range(offset, offset + size)
             live[slot] = Block(offset, size, replay.USED, name, asked)
         elif size == 0:
             live.pop(slot, None)
-        for drawn in _drawing(result, _blocks(next(maps), list(live.values()))):
-            yield f"    {drawn}"
+        if number >= first:
+            for drawn in _drawing(result, _blocks(next(maps), list(live.values()))):
+                yield f"    {drawn}"
