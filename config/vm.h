@@ -6,10 +6,19 @@
 #define USER_STACK  65536   /* [4K..1M] stack of each program that vexin builds */
 #define USER_ARGS   1024    /* [64..2K] bytes of arguments, with a NUL after each */
 
-/* Contiguous. */
-#define SWAP_GRACE 200 /* [1..60000] ms that an image stays once it has come in */
+#define SWAP_CLUSTER                                                                   \
+    15 /* [1..15] the most pages that one command to the card moves                    \
+        */
 
-/* Paged: the two-handed clock. A 0 stands for the value after the semicolon. */
+/* Contiguous. */
+#define USER_PLACEMENT  first_fit_high /* [scheme] any of `vexin heap list` */
+#define USER_PARTITIONS 0   /* [sizes] for the fixed scheme; 0 is 1/2, 1/4, ... */
+#define SWAP_GRACE      200 /* [1..60000] ms that an image stays once it has come in */
+
+/* Paged. */
+#define PAGE_POLICY two_handed /* [two-handed|clock|fifo] which page is evicted */
+
+/* The two-handed clock. A 0 stands for the value after the semicolon. */
 #define LOTSFREE   0 /* [0..32K] the hands move if fewer frames are free; frames / 8 */
 #define MINFREE    0 /* [0..32K] they are fastest from here down; LOTSFREE / 4 */
 #define SLOWSCAN   0 /* [0..1M] frames a second at LOTSFREE; FASTSCAN / 16 */

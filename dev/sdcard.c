@@ -76,17 +76,23 @@ static void touch(volatile byte *buffer, bool8 will_be_filled)
     }
 }
 
-static devcall transfer(bool8 writing, void *buffer, uint32 block)
+static devcall transfer(bool8 writing, const struct sd_run *run)
 {
-    if (block >= blocks || buffer == NULL || (uintptr)buffer % sizeof(uint32) != 0)
+    if (run->count - 1 >= SD_LONGEST_RUN || run->first >= blocks ||
+        run->count > blocks - run->first)
         return SYSERR;
-    touch(buffer, !writing);
+    for (uint32 i = 0; i < run->count; i++) {
+        if (run->buffers[i] == NULL || (uintptr)run->buffers[i] % sizeof(uint32) != 0)
+            return SYSERR;
+        touch(run->buffers[i], !writing);
+    }
     if (semaphore_claim(turn) == SYSERR)
         return SYSERR;
     hold_take(currpid, &turn_taken, abandon_turn);
     take_time();
 
-    progress = card_begin(writing, block * SECTORS_PER_BLOCK, buffer, SD_BLOCK_SIZE);
+    progress = card_begin(writing, run->first * SECTORS_PER_BLOCK, run->buffers,
+                          run->count, SD_BLOCK_SIZE);
     if (progress == CARD_BUSY) {
         /* The line is enabled only now, since it keeps idle time from being skipped. */
         interrupt_install(IRQ_CARD, sd_interrupt);
@@ -101,15 +107,17 @@ static devcall transfer(bool8 writing, void *buffer, uint32 block)
 
 devcall sdread(struct dentry *device, void *buffer, uint32 block)
 {
-    return transfer(FALSE, buffer, block);
+    return transfer(FALSE, &(struct sd_run){block, 1, &buffer});
 }
 
 devcall sdwrite(struct dentry *device, void *buffer, uint32 block)
 {
-    return transfer(TRUE, buffer, block);
+    return transfer(TRUE, &(struct sd_run){block, 1, &buffer});
 }
 
-devcall sdcontrol(struct dentry *device, int32 function, int32 unused, int32 unused_too)
+devcall sdcontrol(struct dentry *device, int32 function, int32 run, int32 unused)
 {
+    if ((function == SD_READ_RUN || function == SD_WRITE_RUN) && run != NULL)
+        return transfer(function == SD_WRITE_RUN, (const struct sd_run *)run);
     return function == SD_BLOCKS ? (devcall)blocks : SYSERR;
 }

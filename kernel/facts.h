@@ -11,5 +11,11 @@ extern const bool8 clkhandler_is_stock;
 extern const bool8 scheduler_is_stock; /* resched, ready and insert */
 extern const bool8 ctxsw_is_stock;
 
+/* Whether vm/ is in the image. */
+extern const bool8 has_user_mode;
+
+/* The prstate of a user process that has ended and has yet to be waited for. */
+#define ZOMBIE_STATE 255
+
 /* For each value of prstate: "ready", or "PR_LOCK" if it was added, or "12". */
 extern const char *const process_state_names[256];

@@ -6,7 +6,7 @@
 #include <xinu.h>
 
 #include "proc/hold.h"
-#include "vm/swap.h"
+#include "vm/model.h"
 
 #define DAEMON_STACK    4096
 #define DAEMON_PRIORITY MAXPRIO
@@ -16,13 +16,13 @@ struct image *daemon_subject;
 
 static pid32 daemon_pid = NULLPROC;
 static struct hold daemon_hold;
-static uint32 last_ticket;
+static struct image *first_request, *last_request;
 
 static process daemon_main(void)
 {
     disable();
     while (image_list != NULL) {
-        int32 rest = vm_model.work();
+        int32 rest = model_work();
 
         daemon_subject = NULL;
         if (rest == DAEMON_IDLE)
@@ -39,8 +39,7 @@ static void daemon_release(pid32 pid, struct hold *hold)
 {
     daemon_pid = NULLPROC;
     daemon_subject = NULL;
-    swap_abandon();
-    vm_model.abandon_work();
+    vm_counts.scan_rate = 0;
     for (struct image *image = image_list; image != NULL; image = image->next)
         send(image->pid, OK); /* whoever needs a daemon will start another */
 }
@@ -52,7 +51,7 @@ status daemon_wake(void)
         return OK;
     }
     pid32 pid =
-        create(daemon_main, DAEMON_STACK, DAEMON_PRIORITY, vm_model.daemon_name, 0);
+        create(daemon_main, DAEMON_STACK, DAEMON_PRIORITY, model_daemon_name, 0);
 
     if (pid == SYSERR)
         return SYSERR;
@@ -65,9 +64,11 @@ status daemon_wake(void)
 
 void daemon_ask(struct image *image)
 {
-    last_ticket += last_ticket + 1 == 0 ? 2 : 1;
-    image->ticket = last_ticket;
-    while (image->ticket != 0) {
+    *(first_request != NULL ? &last_request->next_request : &first_request) = image;
+    last_request = image;
+    image->next_request = NULL;
+    image->waiting = TRUE;
+    while (image->waiting) {
         /* It may have been killed, and its slot taken. */
         if (daemon_wake() == OK)
             receive();
@@ -78,20 +79,33 @@ void daemon_ask(struct image *image)
 
 struct image *daemon_next_request(void)
 {
-    struct image *first = NULL;
+    return first_request;
+}
 
-    for (struct image *image = image_list; image != NULL; image = image->next) {
-        if (image->ticket != 0 &&
-            (first == NULL || (int32)(image->ticket - first->ticket) < 0))
-            first = image;
-    }
-    return first;
+static void leave_queue(struct image *image)
+{
+    struct image **link = &first_request, *before = NULL;
+
+    for (; *link != image; link = &before->next_request)
+        before = *link;
+    *link = image->next_request;
+    if (last_request == image)
+        last_request = before;
+    image->waiting = FALSE;
 }
 
 void daemon_answer(struct image *image)
 {
-    image->ticket = 0;
+    leave_queue(image);
     send(image->pid, OK);
+}
+
+void daemon_forget(struct image *image)
+{
+    if (image->waiting)
+        leave_queue(image);
+    if (daemon_subject == image)
+        daemon_subject = NULL;
 }
 
 void daemon_end_if_unneeded(void)

@@ -21,5 +21,8 @@ void daemon_answer(struct image *image);
 /* The image for which the daemon is using the card. NULL once that has been freed. */
 extern struct image *daemon_subject;
 
+/* For an image that is about to be freed. */
+void daemon_forget(struct image *image);
+
 /* Kills the daemon once the last image has gone. */
 void daemon_end_if_unneeded(void);

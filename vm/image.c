@@ -3,11 +3,14 @@
 
 #include <arch/fill.h>
 #include <memory.h>
+#include <process.h>
 #include <string.h>
 
-#include "vm/swap.h"
+#include "vm/daemon.h"
+#include "vm/model.h"
 
 struct image *image_list;
+uint32 image_count, image_total_pages;
 
 static uint32 low_pages_for(uintptr heap_end)
 {
@@ -54,6 +57,8 @@ static status fit_tables(struct space *space, uint32 low_pages)
     for (; space->low_tables < wanted; space->low_tables++) {
         if (add_table(middle_of(space, space->low_tables)) == SYSERR)
             return SYSERR;
+        if (space->low_tables % 16 == 15)
+            vm_let_clock_tick();
     }
     return OK;
 }
@@ -81,32 +86,37 @@ struct image *image_create(const struct program *program, uintptr heap_end)
         return NULL;
     }
     image->next = image_list;
+    if (image_list != NULL)
+        image_list->previous = image;
     image_list = image;
+    image_count++;
+    image_total_pages += image_pages(image);
     return image;
 }
 
-static void drop_pages(struct image *image, uint32 first, uint32 limit)
+/* A process that kills another may count on having interrupts to itself. */
+void image_drop_pages(struct image *image, uint32 first, uint32 limit)
 {
     for (uint32 index = first; index < limit; index++) {
         page_entry *entry = image_entry(image, index);
 
-        if (entry_is_resident(*entry))
-            vm_model.drop_frame(entry_frame(*entry));
-        else if (entry_is_swapped(*entry))
-            swap_release(entry_slot(*entry));
+        if (*entry != ENTRY_UNTOUCHED)
+            model_drop_page(*entry);
         *entry = ENTRY_UNTOUCHED;
+        if (image->pid == currpid)
+            vm_keep_time(index);
     }
 }
 
 void image_destroy(struct image *image, struct image *heir)
 {
-    struct image **link = &image_list;
-
-    while (*link != image)
-        link = &(*link)->next;
-    *link = image->next;
-    drop_pages(image, 0, image_pages(image));
-    vm_model.release(image, heir);
+    *(image->previous != NULL ? &image->previous->next : &image_list) = image->next;
+    if (image->next != NULL)
+        image->next->previous = image->previous;
+    image_count--;
+    image_total_pages -= image_pages(image);
+    daemon_forget(image);
+    model_release(image, heir);
     free_tables_and_record(image);
 }
 
@@ -130,7 +140,7 @@ byte *image_reach(struct image *image, uintptr address, bool8 writing)
 
     /* An image on its way out still has entries, but its bytes must not change. */
     while (!entry_permits(*entry, writing) || image->on_card)
-        vm_model.fault(image, address, writing);
+        model_fault(image, address, writing);
     return entry_frame(*entry) + address % PAGE_SIZE;
 }
 
@@ -170,29 +180,28 @@ static void shrink(struct image *image, uintptr heap_end)
     /* What stays of the last page must be zero if the heap grows again. */
     if (heap_end % PAGE_SIZE != 0)
         memset(image_reach(image, heap_end, TRUE), 0, -heap_end % PAGE_SIZE);
-    drop_pages(image, low_pages, image->low_pages);
+    image_drop_pages(image, low_pages, image->low_pages);
+    image_total_pages -= image->low_pages - low_pages;
     fit_tables(&image->space, low_pages);
     image->low_pages = low_pages;
 }
 
-static status grow(struct image *image, uint32 low_pages)
+status image_extend(struct image *image, uint32 low_pages)
 {
-    uint32 old_low_pages = image->low_pages;
-    uint32 pages = low_pages + image->program.stack_pages;
-
-    if (!vm_model.admits(pages, image))
-        return SYSERR;
-    vm_model.prepare_to_grow(image, pages);
-
-    /* Ask again, for others may have grown while we waited. */
-    if (!vm_model.admits(pages, image) ||
-        fit_tables(&image->space, low_pages) == SYSERR) {
-        fit_tables(&image->space, old_low_pages);
+    if (fit_tables(&image->space, low_pages) == SYSERR) {
+        fit_tables(&image->space, image->low_pages);
         return SYSERR;
     }
+    image_total_pages += low_pages - image->low_pages;
     image->low_pages = low_pages;
-    vm_model.grown(image, old_low_pages);
     return OK;
+}
+
+static status grow(struct image *image, uint32 low_pages)
+{
+    return model_admits(low_pages + image->program.stack_pages, image)
+               ? model_grow(image, low_pages)
+               : SYSERR;
 }
 
 status image_move_heap_end(struct image *image, int32 change)

@@ -14,36 +14,42 @@
 
 /* A run of frames, in a list of them in address order. */
 struct block {
-    uint32 base, length;
+    uint32 base, length; /* as asked of the scheme */
+    uint32 needed;       /* of the length; the rest is room to grow */
+    uint32 room;         /* what the scheme set aside, which may be more */
+    bool8 has_moved;
     struct block *below, *above;
     struct image *image;
 };
 
 struct image {
-    struct image *next;
+    struct image *next, *previous;
+    struct image *next_request; /* in the daemon's queue */
     pid32 pid;
     struct program program;
     uintptr heap_end;
     uint32 low_pages;
-    uint32 ticket; /* its place in the daemon's queue, or 0 */
+    bool8 waiting; /* it is in the daemon's queue */
     bool8 whole;   /* all of it has been brought into memory */
 
     /* Paged: the fault that the daemon is asked to resolve. */
     uintptr wanted_address;
     bool8 wants_to_write;
+    uintptr next_in_order; /* the page after those that it was last given */
 
     /* Contiguous. */
-    struct block block;    /* of length 0 while it has none */
-    uint32 granted_frames; /* promised to it, though perhaps not yet in one piece */
-    uint32 wanted_frames;  /* what the daemon is asked for; 0 is to be swapped out */
-    uint32 arrival;        /* when it last came in */
-    bool8 on_card;         /* some of it is, or soon will be */
+    struct block block;     /* of length 0 while it has none */
+    struct block for_child; /* set aside during fork */
+    uint32 wanted_frames;   /* what the daemon is asked for */
+    uint32 arrival;         /* when it last came in */
+    bool8 on_card;          /* some of it is, or soon will be */
 
     struct space space;
 };
 
 /* Every image. */
 extern struct image *image_list;
+extern uint32 image_count, image_total_pages;
 
 VEXIN_INLINE uint32 image_pages(const struct image *image)
 {
@@ -92,6 +98,10 @@ struct image *image_create(const struct program *program, uintptr heap_end);
 
 /* Gives back all that an image has. The heir, if any, replaces it in exec. */
 void image_destroy(struct image *image, struct image *heir);
+
+/* For the models. Lengthens the low part, or returns SYSERR for want of page tables. */
+status image_extend(struct image *image, uint32 low_pages);
+void image_drop_pages(struct image *image, uint32 first, uint32 limit);
 
 /* The rest are for the running process's own image. All but the first may block. */
 

@@ -6,14 +6,18 @@
 #include <xinu.h>
 
 #include "checks/report/report.h"
+#include "dev/sdcard.h"
+#include "proc/hold.h"
 #include "vm/vm.h"
 
 #define MOST_SLOTS 0x40000 /* a gigabyte */
 
 _Static_assert(SD_BLOCK_SIZE == PAGE_SIZE, "a slot is one block of the card");
+_Static_assert(SWAP_CLUSTER <= SD_LONGEST_RUN, "a cluster is one command");
 
 static uint16 *sharers;
-static uint32 being_written = NO_SLOT;
+static uint32 taken[SWAP_CLUSTER], taken_count; /* the slots being written */
+static struct hold taken_hold;                  /* in case the daemon is killed */
 static bool8 worn_out; /* a write has failed, so no slot is offered again */
 
 status swap_start(void)
@@ -65,36 +69,50 @@ static uint32 take_slot(void)
     return slot;
 }
 
-status swap_read(uint32 slot, byte *page)
+static status transfer(int32 function, uint32 slot, byte *const pages[], uint32 count)
 {
-    vm_counts.pages_read++;
-    return read(SDCARD, page, slot);
+    struct sd_run run = {slot, count, (void *const *)pages};
+
+    vm_counts.card_commands++;
+    return control(SDCARD, function, (int32)&run, 0);
 }
 
-uint32 swap_write(const byte *page)
+status swap_read(uint32 slot, byte *const pages[], uint32 count)
 {
-    if (vm_counts.free_slots == 0)
-        return NO_SLOT;
+    vm_counts.pages_read += count;
+    return transfer(SD_READ_RUN, slot, pages, count);
+}
 
-    uint32 slot = being_written = take_slot();
+static void release_taken(pid32 daemon, struct hold *hold)
+{
+    while (taken_count > 0)
+        swap_release(taken[--taken_count]);
+}
 
-    vm_counts.pages_written++;
-    if (write(SDCARD, page, slot) == SYSERR) {
+status swap_write(byte *const pages[], uint32 count, uint32 slots[])
+{
+    status outcome = OK;
+
+    if (vm_counts.free_slots < count)
+        return SYSERR;
+    for (taken_count = 0; taken_count < count; taken_count++)
+        slots[taken_count] = taken[taken_count] = take_slot();
+    hold_take(currpid, &taken_hold, release_taken);
+    for (uint32 first = 0, end = 1; first < count && outcome == OK; first = end++) {
+        while (end < count && slots[end] == slots[end - 1] + 1)
+            end++;
+        vm_counts.pages_written += end - first;
+        outcome = transfer(SD_WRITE_RUN, slots[first], &pages[first], end - first);
+    }
+    hold_drop(currpid, &taken_hold);
+
+    if (outcome == SYSERR) {
         report_print("vexin: warning: the SD card refused a write, so no more will be "
                      "swapped out\n");
         worn_out = TRUE;
         vm_counts.slots -= vm_counts.free_slots;
         vm_counts.free_slots = 0;
-        swap_abandon();
-        return NO_SLOT;
+        release_taken(currpid, NULL);
     }
-    being_written = NO_SLOT;
-    return slot;
-}
-
-void swap_abandon(void)
-{
-    if (being_written != NO_SLOT)
-        swap_release(being_written);
-    being_written = NO_SLOT;
+    return outcome;
 }

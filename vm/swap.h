@@ -12,10 +12,10 @@ void swap_share(uint32 slot);
 void swap_release(uint32 slot);
 uint32 swap_sharers(uint32 slot);
 
-/* These two block, and are for the daemon alone. */
-status swap_read(uint32 slot, byte *page);
-/* Returns the new slot that holds the page, or NO_SLOT if there is no room. */
-uint32 swap_write(const byte *page);
-
-/* Frees the slot that the daemon was writing to when it was killed. */
-void swap_abandon(void);
+/*
+ * These two block, and are for the daemon alone. Each moves up to SWAP_CLUSTER pages.
+ * swap_read reads slots that lie side by side. swap_write takes a new slot for each
+ * page, side by side where it can, or returns SYSERR and takes none.
+ */
+status swap_read(uint32 slot, byte *const pages[], uint32 count);
+status swap_write(byte *const pages[], uint32 count, uint32 slots[]);

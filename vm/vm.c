@@ -1,10 +1,12 @@
 /* First use: until a user program is started, none of this takes any memory. */
 #include "vm/vm.h"
 
+#include <arch/board.h>
 #include <arch/user_mode.h>
 #include <xinu.h>
 
 #include "kernel/interrupt.h"
+#include "vm/model.h"
 #include "vm/swap.h"
 
 struct vm_counts vm_counts;
@@ -32,6 +34,13 @@ const char *vm_start(void)
     if (vm_area != NULL)
         return NULL;
 
+    vm_counts.free_frames = USER_FRAMES;
+
+    const char *problem = model_start();
+
+    if (problem != NULL)
+        return problem;
+
     byte *area = vm_getmem(USER_FRAMES * PAGE_SIZE, PAGE_SIZE);
 
     if (area == NULL || swap_start() == SYSERR) {
@@ -40,10 +49,17 @@ const char *vm_start(void)
         return "getmem has no room for the user area: lower USER_RAM, or raise --mem";
     }
     vm_area = area;
-    vm_counts.free_frames = USER_FRAMES;
-    vm_model.start();
     user_mode_start();
     return NULL;
+}
+
+void vm_let_clock_tick(void)
+{
+    if (irq_pending() == IRQ_TIMER && !Defer.in_handler) {
+        Defer.ndefers++; /* Defer.attempt stays, for the end of the next deferral */
+        interrupt_dispatch();
+        Defer.ndefers--;
+    }
 }
 
 uint32 vm_now(void)

@@ -21,8 +21,10 @@ static void print_wait(struct snapshot *page, pid32 pid)
     const struct procent *entry = &proctab[pid];
     const struct image *image = usertab[pid].image;
 
-    if (image != NULL && image->ticket != 0)
-        snapshot_printf(page, " the %s", vm_model.daemon_name);
+    if (user_is_zombie(pid))
+        snapshot_printf(page, " its parent's wait");
+    else if (image != NULL && image->waiting)
+        snapshot_printf(page, " the %s", model_daemon_name);
     else if (image != NULL && entry->prstate == PR_RECV)
         snapshot_printf(page, " a child");
     else if (entry->prstate == PR_WAIT)
@@ -49,7 +51,7 @@ static const char *swapped_state(pid32 pid)
 
     if (image == NULL || !image->on_card)
         return NULL;
-    return image->ticket != 0 || proctab[pid].prstate == PR_READY ? "ready" : "blocked";
+    return image->waiting || proctab[pid].prstate == PR_READY ? "ready" : "blocked";
 }
 
 static const char *state_name(pid32 pid)
@@ -76,15 +78,17 @@ static int state_width(void)
 static void print_process(struct snapshot *page, pid32 pid)
 {
     const struct procent *entry = &proctab[pid];
-    int32 deepest = stack_deepest_use(entry->prstkbase, entry->prstklen);
-    uint32 size = stack_size_asked(entry);
+    bool8 has_stack = !user_is_zombie(pid);
+    int32 deepest =
+        has_stack ? stack_deepest_use(entry->prstkbase, entry->prstklen) : SYSERR;
+    uint32 size = has_stack ? stack_size_asked(entry) : 0;
     char used[12] = "-";
 
     if (deepest != SYSERR)
         snprintf(used, sizeof used, "%d", deepest);
     snapshot_printf(page, "%3d %-16.*s %-*s %5d %4d %p %6s/%-6u", pid, PNMLEN,
                     entry->prname, column, state_name(pid), entry->prprio,
-                    entry->prparent, entry->prstkbase, used, size);
+                    entry->prparent, has_stack ? entry->prstkbase : NULL, used, size);
     print_wait(page, pid);
     if (swapped_state(pid) != NULL)
         snapshot_printf(page, " [%s-suspended: swapped out]", swapped_state(pid));

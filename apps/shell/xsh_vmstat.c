@@ -1,6 +1,32 @@
 /* vmstat: show the high-level memory manager at work. */
 #include "apps/shell/commands.h"
-#include "vm/vm.h"
+#include "vm/contiguous/placement.h"
+#include "vm/model.h"
+#include "vm/paged/replacement.h"
+
+#define KILOBYTES(pages) ((pages) * (PAGE_SIZE / 1024))
+
+#if VM_IS_PAGED
+static void describe_model(struct snapshot *page, int32 unused)
+{
+    snapshot_printf(page, "replacement  %s\n", replacement_policy.name);
+}
+#else
+static void describe_model(struct snapshot *page, int32 unused)
+{
+    snapshot_printf(page, "placement    %s; %u waits for memory\n", placement_name(),
+                    vm_counts.waits);
+    if (vm_area == NULL)
+        return;
+
+    struct heap_usage now = placement_usage();
+
+    snapshot_printf(page, "holes        %u, of %uK in all; the largest has %uK\n",
+                    now.holes, KILOBYTES(now.free), KILOBYTES(now.largest_hole));
+    snapshot_printf(page, "waste        %uK internal fragmentation, %uK external\n",
+                    KILOBYTES(now.internal), KILOBYTES(now.external));
+}
+#endif
 
 shellcmd xsh_vmstat(int nargs, char *args[])
 {
@@ -8,8 +34,8 @@ shellcmd xsh_vmstat(int nargs, char *args[])
     struct vm_counts now = vm_counts;
 
     restore(mask);
-    printf("model        %s, %uK of user memory%s\n", vm_model.name,
-           USER_FRAMES * PAGE_SIZE / 1024,
+    printf("model        %s, %uK of user memory%s\n", model_name,
+           KILOBYTES(USER_FRAMES),
            vm_area == NULL ? " (not taken until a user program runs)" : "");
     printf("frames       %u free of %u\n", vm_area ? now.free_frames : USER_FRAMES,
            USER_FRAMES);
@@ -17,6 +43,7 @@ shellcmd xsh_vmstat(int nargs, char *args[])
            vm_area != NULL && now.slots == 0 ? " (no card)" : "");
     printf("card         %u pages read, %u written\n", now.pages_read,
            now.pages_written);
+    printf("commands     %u to the card\n", now.card_commands);
     printf(
         "faults       %u: %u zero fill, %u from file, %u copy on write, %u from swap, "
         "%u for a bit\n",
@@ -31,5 +58,6 @@ shellcmd xsh_vmstat(int nargs, char *args[])
                now.lotsfree, now.minfree, now.slowscan, now.fastscan, now.handspread);
     printf("swaps        %u out, %u in\n", now.swap_outs, now.swap_ins);
     printf("compactions  %u; %u images moved\n", now.compactions, now.moves);
+    snapshot_print(describe_model, 0);
     return SHELL_OK;
 }

@@ -77,8 +77,9 @@ bool8 has_live_stack_in(const char *block, uint32 size)
     for (struct procent *entry = proctab; entry < &proctab[NPROC]; entry++) {
         const char *lowest = stack_lowest(entry->prstkbase, entry->prstklen);
 
-        if (entry->prstate != PR_FREE && ((uintptr)(block - lowest) < entry->prstklen ||
-                                          (uintptr)(lowest - block) < size))
+        if (entry->prstate != PR_FREE && entry->prstklen > 0 &&
+            ((uintptr)(block - lowest) < entry->prstklen ||
+             (uintptr)(lowest - block) < size))
             return TRUE;
     }
     return FALSE;

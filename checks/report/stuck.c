@@ -56,7 +56,8 @@ static void list_processes(void)
             report_print("  %s ", label_process(pid));
             print_state(&proctab[pid]);
             report_print("\n");
-            print_place(&proctab[pid]);
+            if (proctab[pid].prstate != ZOMBIE_STATE)
+                print_place(&proctab[pid]);
         }
     }
 }
@@ -64,7 +65,7 @@ static void list_processes(void)
 static bool8 someone_is_in_a_new_state(void)
 {
     for (pid32 pid = 0; pid < NPROC; pid++) {
-        if (proctab[pid].prstate > PR_RECTIM)
+        if (proctab[pid].prstate > PR_RECTIM && proctab[pid].prstate != ZOMBIE_STATE)
             return TRUE;
     }
     return FALSE;

@@ -2,8 +2,19 @@
 #include "checks/report/report.h"
 #include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
+#include "kernel/facts.h"
 #include "proc/hold.h"
 #include "proc/sched.h"
+
+/* vm/user/family.c has these. Any kill frees the slot, and a zombie takes it back. */
+__attribute__((weak)) bool8 user_is_zombie(pid32 pid);
+__attribute__((weak)) void user_keep_slot(pid32 pid);
+
+VEXIN_INLINE void after_kill(pid32 pid)
+{
+    if (has_user_mode && proctab[pid].prstate == PR_FREE)
+        user_keep_slot(pid);
+}
 
 /* Under deferral, a handler may suspend a process, and anybody may use a new state. */
 VEXIN_INLINE bool8 needs_a_switch_now(uint32 state)
@@ -27,6 +38,7 @@ VEXIN_INLINE void check_before_resched(void)
         return;
     if (currpid == NULLPROC && self->prstate != PR_READY)
         fault_cannot_block();
+    after_kill(currpid); /* a kill of oneself never returns */
 }
 
 WRAPPER(void, resched, (void), {
@@ -53,11 +65,17 @@ __attribute__((noinline)) static bool8 release_and_defer(pid32 pid)
 WRAPPER(syscall, kill, (pid32 pid), {
     intmask mask = disable();
 
+    if (has_user_mode && (uint32)pid < NPROC && user_is_zombie(pid)) {
+        restore(mask);
+        return SYSERR;
+    }
     TRACED(trace_kill(pid));
     bool8 deferred =
         (uint32)pid < NPROC && process_holds[pid] != NULL && release_and_defer(pid);
     STORED syscall result = unwrapped_kill(pid);
 
+    if (deferred)
+        after_kill(pid);
     TRACED(trace_look());
     if (deferred)
         resched_cntl(DEFER_STOP);

@@ -148,4 +148,5 @@ const struct heap_scheme scheme_exact_lists = {
     .resize = holes_resize,
     .walk = walk,
     .check = check,
+    .compacts = TRUE,
 };

@@ -240,7 +240,7 @@ const char *holes_check(struct heap *heap)
     {                                                                                  \
         .control_size = sizeof(struct hole_list), .start = holes_start,                \
         .allocate = (chooser), .release = holes_release, .resize = holes_resize,       \
-        .walk = holes_walk, .check = holes_check                                       \
+        .walk = holes_walk, .check = holes_check, .compacts = TRUE                     \
     }
 
 const struct heap_scheme scheme_first_fit = FIT(holes_first_fit);

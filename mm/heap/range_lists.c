@@ -241,6 +241,7 @@ const struct heap_scheme scheme_range_lists = {
     .resize = resize,
     .walk = walk,
     .check = check,
+    .compacts = TRUE,
     .grow = grow,
     .shrink = shrink,
 };

@@ -28,6 +28,12 @@ struct heap_scheme {
     const char *(*check)(struct heap *);
     status (*grow)(struct heap *, void *memory, uint32 size);
     void *(*shrink)(struct heap *, uint32 least, uint32 *size);
+
+    /*
+     * An empty heap gives out blocks of any size side by side, until it is full. So
+     * user images that it has placed can be compacted.
+     */
+    bool8 compacts;
 };
 
 void heap_visit(struct heap_walk *walk, void *start, uint32 size,

@@ -151,4 +151,5 @@ const struct heap_scheme scheme_tagged = {
     .resize = resize,
     .walk = walk,
     .check = check,
+    .compacts = TRUE,
 };

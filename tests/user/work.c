@@ -1,6 +1,4 @@
-/*
- * work KIND COUNT: the user's side of tests/bench/user.py. It ends by going to sleep.
- */
+/* work KIND COUNT: the user's side of tools/bench/user.py. It ends by sleeping. */
 #include <user.h>
 
 #define PAGE 4096
@@ -41,6 +39,22 @@ int main(int argc, char *argv[])
     } else if (strcmp(kind, "fork_exit_wait") == 0) {
         for (int i = 0; i < count; i++)
             fork() == 0 ? exit(0) : (void)wait(NULL);
+    } else if (strcmp(kind, "crowd") == 0) { /* each goes to the sleep queue's head */
+        for (int i = 0; i < count; i++)
+            fork() == 0 ? sleepms(0x7FFFFFFF - 1000 * i) : yield();
+    } else if (strcmp(kind, "zombies") == 0) {
+        for (int i = 0; i < count; i++)
+            fork() == 0 ? exit(0) : (void)yield();
+        while (wait(NULL) >= 0)
+            continue;
+    } else if (strncmp(kind, "sweep", 5) == 0) {
+        volatile char *pages = sbrk(count * PAGE);
+
+        touch(pages, count);
+        for (int i = 0; i < count; i++)
+            (void)pages[i * PAGE];
+        if (strcmp(kind, "sweep_and_exit") == 0)
+            return 0;
     } else if (strcmp(kind, "zero_fill") == 0) {
         touch(sbrk(400 * PAGE), count);
     } else if (strcmp(kind, "copy_on_write") == 0) {

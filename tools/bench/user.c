@@ -5,7 +5,9 @@
 #include <xinu.h>
 
 #include "kernel/boot_options.h"
-#include "vm/image.h"
+#include "vm/model.h"
+
+static uint32 left_at_the_end;
 
 static pid32 start(const char *kind, int32 count)
 {
@@ -26,6 +28,7 @@ static uint32 counts_for(const char *kind, int32 count)
 
     uint32 elapsed = board_counter() - begin;
 
+    left_at_the_end = memlist.mlength;
     while (image_list != NULL)
         kill(image_list->pid);
     return elapsed;
@@ -55,8 +58,34 @@ static void count_faults(uint32 handspread)
            vm_counts.bit_faults, vm_counts.scanned);
 }
 
+static void measure_growth(const char *kind, int32 count)
+{
+    measure(kind, 1, count + 1);
+    counts_for(kind, 1);
+
+    uint32 before = left_at_the_end;
+
+    counts_for(kind, count + 1);
+    printf("%s_bytes %u\n", kind, (before - left_at_the_end) / count);
+}
+
 process main(void)
 {
+    if (boot_option("scale") != 0) {
+        measure_growth("crowd", 80 * boot_option("scale"));
+        measure_growth("zombies", 80 * boot_option("scale"));
+        measure_growth("sweep", 1024 * boot_option("scale"));
+        return OK;
+    }
+    if (boot_option("sweep") != 0) {
+        pid32 pid = start("sweep_and_exit", boot_option("sweep"));
+
+        while (!isbadpid(pid))
+            receive();
+        printf("ms %u\ncommands %u\nmoved %u\n", vm_now(), vm_counts.card_commands,
+               vm_counts.pages_read + vm_counts.pages_written);
+        return OK;
+    }
     if (boot_option("handspread") != 0) {
         count_faults(boot_option("handspread"));
         return OK;
@@ -64,7 +93,7 @@ process main(void)
     measure("getpid", 1000, 5000);
     measure("fork", 10, 30);
     measure("fork_exit_wait", 10, 90);
-    if (strcmp(vm_model.name, "paged") == 0) {
+    if (VM_IS_PAGED) {
         measure("zero_fill", 100, 400);
         measure("copy_on_write", 100, 400);
         measure("swap", 100, 400);

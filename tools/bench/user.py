@@ -2,6 +2,7 @@
 
 import re
 import sys
+import time
 from pathlib import Path
 
 from vexin_tool.build import program
@@ -17,12 +18,13 @@ OPERATIONS = {
     "copy_on_write": "page fault: copy on write",
     "swap": "page fault: one page out, one in",
 }
+EXACT = "shift=0,sleep=off"
 HANDSPREADS = (1, 8, 16, 32, 64, 128, 192, 255)
 
 
 def build(fast, settings, work):
     kernel = Kernel(Configuration(fast, settings))
-    carried = [[HERE.parent / "user/work.c"]]
+    carried = [[HERE.parents[1] / "tests/user/work.c"]]
     return program.build_image(kernel, [HERE / "user.c"], work, carried)
 
 
@@ -37,8 +39,42 @@ def figures(machine):
 def instructions(model, fast):
     with options.work_folder() as work:
         image = build(fast, (f"USER_MEMORY={model}", "SD_DELAY=0"), work)
-        counted = "shift=0,sleep=off"
-        return figures(board.Board(image, work, icount=counted, card=16 << 20))
+        return figures(board.Board(image, work, icount=EXACT, card=16 << 20))
+
+
+def four_times_the_area():
+    print("\nWriting and then reading 16M in the default area of 4M:")
+    print("SWAP_CLUSTER  board's ms  commands  pages moved  host's s")
+    for cluster in (1, 15):
+        with options.work_folder() as work:
+            image = build(False, (f"SWAP_CLUSTER={cluster}",), work)
+            began = time.monotonic()
+            chosen = {"sweep": 4096}
+            run = figures(board.Board(image, work, options=chosen, card=32 << 20))
+        print(
+            f"{cluster:12}{run['ms']:12}{run['commands']:10}{run['moved']:13}"
+            f"{time.monotonic() - began:10.1f}"
+        )
+
+
+def growth():
+    print("\nFor each process or page, in the fast build, at two sizes:")
+    print(f"{'':22}{'instructions':>20}{'bytes from getmem':>20}")
+    print(f"{'':22}" + f"{'usual':>10}{'ten times':>10}" * 2)
+    for model in ("paged", "contiguous"):
+        runs = []
+        for scale in (1, 10):
+            settings = [f"NPROC={100 * scale}", f"USER_RAM={8 * scale}M"]
+            settings += [f"USER_MEMORY={model}"]
+            with options.work_folder() as work:
+                image = build(True, tuple(settings), work)
+                machine = board.Board(
+                    image, work, icount=EXACT, options={"scale": scale}
+                )
+                runs.append(figures(machine))
+        for kind in ("crowd", "zombies", "sweep"):
+            cells = [run[kind + part] for part in ("", "_bytes") for run in runs]
+            print(f"{model:12}{kind:10}" + "".join(f"{cell:10}" for cell in cells))
 
 
 def main():
@@ -63,3 +99,5 @@ def main():
                 f"{spread:10}{run['from_swap']:18}{run['for_a_bit']:18}"
                 f"{run['scanned']:16}"
             )
+    four_times_the_area()
+    growth()

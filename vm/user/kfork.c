@@ -113,8 +113,6 @@ status kexecv(const char *const words[])
         refusal = "the null process must stay as it is";
     else if (stack < USER_KERNEL_STACK)
         refusal = "the caller's stack is too small for system calls";
-    else if (usertab[currpid].waiter != NULLPROC)
-        refusal = "an ended user process still has this pid; try again";
     else if (launch(words, TRUE) != SYSERR)
         user_main();
     return SYSERR;

@@ -1,4 +1,4 @@
-/* The life of a user process: running, fork, exec, wait, and what kill must undo. */
+/* The life of a user process: running, fork, exec, and what kill must undo. */
 #include "vm/user/user.h"
 
 #include <arch/frame.h>
@@ -60,7 +60,7 @@ void user_main(void)
     free_arguments(self);
 
     for (;;) {
-        vm_model.prepare_to_run(self->image);
+        model_prepare_to_run(self->image);
 
         enum user_event event = user_run(&self->registers, &self->image->space, &trap);
 
@@ -71,7 +71,7 @@ void user_main(void)
             user_set_result(&self->registers,
                             user_call(trap.address, &self->registers));
         } else if (event == USER_ACCESS && is_page_fault(self->image, &trap)) {
-            vm_model.fault(self->image, trap.address, trap.kind == TRAP_WRITE);
+            model_fault(self->image, trap.address, trap.kind == TRAP_WRITE);
         } else {
             user_end_for_trap(&trap);
         }
@@ -88,95 +88,51 @@ static void user_release(pid32 pid, struct hold *hold)
     image_destroy(user->image, NULL);
     user->image = NULL;
     free_arguments(user);
-    for (pid32 child = 0; user->children > 0; child++) {
-        if (usertab[child].waiter == pid) {
-            usertab[child].waiter = NULLPROC;
-            user->children--;
-        }
-    }
+    family_end(pid);
     daemon_end_if_unneeded();
-}
-
-pid32 user_wait(int32 *exit_status)
-{
-    struct user *self = &usertab[currpid];
-
-    while (self->children > 0) {
-        for (pid32 pid = 0; pid < NPROC; pid++) {
-            if (usertab[pid].waiter == currpid && usertab[pid].image == NULL) {
-                usertab[pid].waiter = NULLPROC;
-                self->children--;
-                *exit_status = usertab[pid].status;
-                return pid;
-            }
-        }
-        receive(); /* kill sends a message to the parent */
-    }
-    return SYSERR;
 }
 
 /* ---- Beginning. ---- */
 
-/*
- * Until it has been waited for, an ended child keeps its pid from other user processes.
- */
-static bool8 has_pid_to_give(void)
-{
-    for (pid32 pid = NULLPROC + 1; pid < NPROC; pid++) {
-        if (proctab[pid].prstate == PR_FREE && usertab[pid].waiter == NULLPROC)
-            return TRUE;
-    }
-    return FALSE;
-}
-
 pid32 user_create(const char *name)
 {
     pri16 priority = currpid == NULLPROC ? INITPRIO : proctab[currpid].prprio;
+    pid32 pid = create(user_main, USER_KERNEL_STACK, priority, name, 0);
 
-    while (has_pid_to_give()) {
-        pid32 pid = create(user_main, USER_KERNEL_STACK, priority, name, 0);
-
-        if (pid == SYSERR)
-            break;
-        if (usertab[pid].waiter == NULLPROC) {
-            memcpy(proctab[pid].prdesc, proctab[currpid].prdesc,
-                   sizeof proctab->prdesc);
-            return pid;
-        }
-        proctab[pid].prparent = NULLPROC; /* pids go round, so try the next */
-        kill(pid);
-    }
-    return SYSERR;
+    if (pid != SYSERR)
+        memcpy(proctab[pid].prdesc, proctab[currpid].prdesc, sizeof proctab->prdesc);
+    return pid;
 }
 
 void user_adopt(pid32 pid, struct image *image)
 {
-    if (usertab[pid].image == NULL)
+    if (usertab[pid].image == NULL) {
+        family_forget(
+            pid); /* a kill of your own may have kept the last owner its way */
         hold_take(pid, &usertab[pid].hold, user_release);
+    }
     image->pid = pid;
     usertab[pid].image = image;
     usertab[pid].status = STATUS_KILLED;
 }
 
-static bool8 may_fork(const struct image *image)
+static bool8 has_slot_to_spare(void)
 {
-    return prcount < NPROC - SPARE_SLOTS && has_pid_to_give() &&
-           vm_model.admits(image_pages(image), NULL);
+    return prcount + user_zombies < NPROC - SPARE_SLOTS;
 }
 
 pid32 user_fork(void)
 {
     struct user *self = &usertab[currpid];
-    struct image *own = self->image;
 
-    if (!may_fork(own))
-        return SYSERR;
-    vm_model.prepare_to_copy(own);
-    if (!may_fork(own)) /* others ran while we waited */
+    if (!has_slot_to_spare() || !model_admits(image_pages(self->image), NULL))
         return SYSERR;
 
-    struct image *image = image_create(&own->program, own->heap_end);
-    pid32 pid = image != NULL ? user_create(proctab[currpid].prname) : SYSERR;
+    /* Others may run while it waits for memory, and so the slots are counted again. */
+    struct image *image = model_copy(self->image);
+    pid32 pid = image != NULL && has_slot_to_spare()
+                    ? user_create(proctab[currpid].prname)
+                    : SYSERR;
 
     if (pid == SYSERR) {
         if (image != NULL)
@@ -184,11 +140,9 @@ pid32 user_fork(void)
         return SYSERR;
     }
     user_adopt(pid, image);
-    vm_model.copy(own, image);
     usertab[pid].registers = self->registers;
     user_set_result(&usertab[pid].registers, 0);
-    usertab[pid].waiter = currpid;
-    self->children++;
+    family_add_child(pid);
     resume(pid);
     return pid;
 }
@@ -209,7 +163,7 @@ const char *user_load(const char *name, const struct arguments *arguments,
     if (arguments->size + (arguments->count + 1) * sizeof(uintptr) + STACK_ALIGNMENT >
         program.stack_pages * PAGE_SIZE)
         return "its arguments do not fit on its stack";
-    if (!vm_model.admits(image_pages_for(&program, program.heap_start), replaced))
+    if (!model_admits(image_pages_for(&program, program.heap_start), replaced))
         return "out of memory: there is no room for its image; raise USER_RAM";
     *image = image_create(&program, program.heap_start);
     return *image == NULL ? "getmem has no room for its page tables" : NULL;

@@ -4,7 +4,7 @@
 #include <arch/user_mode.h>
 
 #include "proc/hold.h"
-#include "vm/image.h"
+#include "vm/model.h"
 
 #define STATUS_KILLED     (-1) /* the status of a process that did not call exit */
 #define USER_KERNEL_STACK (4096 + USER_ARGS) /* for its system calls and interrupts */
@@ -15,6 +15,10 @@ struct arguments {
     char words[USER_ARGS]; /* each ends with a NUL */
 };
 
+struct children {
+    pid32 first, last;
+};
+
 /* What proctab has no room for. The entry outlives the process, to keep its status. */
 struct user {
     struct image *image; /* NULL for any other process, and once it has ended */
@@ -22,8 +26,13 @@ struct user {
     struct user_registers registers;
     struct arguments *arguments; /* from kfork, until it first runs */
     int32 status;
-    pid32 waiter;   /* the user process that has yet to wait for it, or NULLPROC */
-    int32 children; /* those whose waiter it is */
+
+    /* Only fork makes a child that is waited for. */
+    struct children living, ended; /* its own */
+    struct children *siblings;     /* the list that it is on, or NULL */
+    pid32 waiter;                  /* the owner of that list */
+    pid32 previous_sibling, next_sibling;
+    bool8 is_zombie;
 };
 
 extern struct user usertab[NPROC];
@@ -46,6 +55,16 @@ _Noreturn void user_main(void);
 pid32 user_fork(void);
 int32 user_exec(const char *name, const struct arguments *arguments);
 pid32 user_wait(int32 *exit_status);
+
+/* family.c: a new child of the caller, one that is ending, and one that is forgotten.
+ */
+void family_add_child(pid32 pid);
+void family_end(pid32 pid);
+void family_forget(pid32 pid);
+
+extern int32 user_zombies;
+bool8 user_is_zombie(pid32 pid);
+void user_keep_slot(pid32 pid);
 
 /* Does a system call for the running process, and returns its result. */
 int32 user_call(uint32 number, const struct user_registers *registers);

@@ -42,10 +42,10 @@ _Static_assert(offsetof(struct pl181, fifo) == 0x80, "PL181 layout");
 #define DATA_ERROR         0x00023A
 #define DATA_OVER          0x000100
 #define ALL_EVENTS         0x0007FF
-#define FIFO_HAS_ROOM      0x004000 /* for a burst */
-#define FIFO_HAS_DATA      0x008000
+#define FIFO_IS_FULL       0x020000 /* when reading */
+#define FIFO_IS_EMPTY      0x040000 /* when writing */
 
-#define BURST_WORDS 8
+#define FIFO_WORDS 16
 
 /* What the card understands. */
 enum command {
@@ -74,6 +74,8 @@ enum command {
 static bool8 high_capacity;
 static bool8 is_writing;
 static uint32 *next_word, *end_word;
+static void *const *next_buffer, *const *last_buffer;
+static uint32 buffer_words;
 
 /* A command takes microseconds, so this polls. Returns whether the card answered. */
 static bool8 ask(enum command command, uint32 argument)
@@ -149,38 +151,59 @@ static enum card_progress finish(bool8 succeeded)
     return obeys(STOP, 0) && succeeded ? CARD_DONE : CARD_FAILED;
 }
 
-enum card_progress card_begin(bool8 writing, uint32 sector, void *buffer, uint32 size)
+enum card_progress card_begin(bool8 writing, uint32 sector, void *const buffers[],
+                              uint32 count, uint32 size)
 {
     is_writing = writing;
-    next_word = buffer;
-    end_word = next_word + size / sizeof(uint32);
+    next_word = end_word = NULL;
+    next_buffer = buffers;
+    last_buffer = &buffers[count - 1];
+    buffer_words = size / sizeof(uint32);
     if (!obeys(writing ? WRITE_SECTORS : READ_SECTORS,
                high_capacity ? sector : sector * CARD_SECTOR_SIZE))
         return finish(FALSE);
     PL181->data_timer = ~0U;
-    PL181->data_length = size;
+    PL181->data_length = count * size;
     PL181->data_control = writing ? DATA_WRITE : DATA_READ;
     PL181->interrupt_mask =
-        DATA_OVER | DATA_ERROR | (writing ? FIFO_HAS_ROOM : FIFO_HAS_DATA);
+        DATA_OVER | DATA_ERROR | (writing ? FIFO_IS_EMPTY : FIFO_IS_FULL);
     return CARD_BUSY;
 }
 
 /* Under QEMU, eight words in one instruction cost little more than one. */
-VEXIN_INLINE void burst(volatile uint32 *to, const volatile uint32 *from)
+VEXIN_INLINE void copy_fifo_words(volatile uint32 *to, const volatile uint32 *from)
 {
-    __asm__ volatile("ldm %1, {r2-r9}\n\tstm %0, {r2-r9}"
+    __asm__ volatile("ldm %1!, {r2-r9}\n\tstm %0!, {r2-r9}\n\t"
+                     "ldm %1, {r2-r9}\n\tstm %0, {r2-r9}"
+                     : "+r"(to), "+r"(from)
                      :
-                     : "r"(to), "r"(from)
                      : "r2", "r3", "r4", "r5", "r6", "r7", "r8", "r9", "memory");
+}
+
+/* Each moves as much as the FIFO allows, and returns where it stopped. */
+static uint32 *send_words(uint32 *word, const uint32 *end)
+{
+    for (; word < end && (PL181->status & FIFO_IS_EMPTY); word += FIFO_WORDS)
+        copy_fifo_words(PL181->fifo, word);
+    return word;
+}
+
+static uint32 *receive_words(uint32 *word, const uint32 *end)
+{
+    for (; word < end && (PL181->status & FIFO_IS_FULL); word += FIFO_WORDS)
+        copy_fifo_words(word, PL181->fifo);
+    return word;
 }
 
 enum card_progress card_continue(void)
 {
-    uint32 ready = is_writing ? FIFO_HAS_ROOM : FIFO_HAS_DATA;
-
-    for (; next_word < end_word && (PL181->status & ready); next_word += BURST_WORDS)
-        burst(is_writing ? PL181->fifo : next_word,
-              is_writing ? next_word : PL181->fifo);
+    for (;;) {
+        next_word = (is_writing ? send_words : receive_words)(next_word, end_word);
+        if (next_word < end_word || next_buffer > last_buffer)
+            break;
+        next_word = *next_buffer++;
+        end_word = next_word + buffer_words;
+    }
 
     uint32 events = PL181->status;
 

@@ -46,6 +46,7 @@ WRAPPER(pid32, create,
             struct arguments arguments;
             va_list given;
 
+            TRACED(trace_look()); /* a zombie's slot may have come free */
             va_start(given, nargs);
             gather(&arguments, nargs, given);
             va_end(given);

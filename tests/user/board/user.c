@@ -153,7 +153,7 @@ static pid32 any_user(void)
 static pid32 daemon_pid(void)
 {
     for (pid32 pid = 0; pid < NPROC; pid++) {
-        if (!isbadpid(pid) && strcmp(proctab[pid].prname, vm_model.daemon_name) == 0)
+        if (!isbadpid(pid) && strcmp(proctab[pid].prname, model_daemon_name) == 0)
             return pid;
     }
     return SYSERR;
@@ -276,16 +276,22 @@ CASE(smallcard_lives_when_memory_and_swap_are_full)
     expect_all_back();
 }
 
+static int32 failing;
+
+static devcall fail_one_way(struct dentry *device, int32 function, int32 run,
+                            int32 unused)
+{
+    return function == failing ? SYSERR : sdcontrol(device, function, run, unused);
+}
+
 CASE(smallcard_lives_when_the_card_fails)
 {
-    devcall (*working)() = devtab[SDCARD].dvread;
-
     begin();
-    devtab[SDCARD].dvread = ioerr;
+    devtab[SDCARD].dvcntl = fail_one_way;
+    failing = SD_READ_RUN;
     EXPECT_TRUE(survivors_of_hogs(2) < 2);
     expect_all_back();
-    devtab[SDCARD].dvread = working;
-    devtab[SDCARD].dvwrite = ioerr;
+    failing = SD_WRITE_RUN;
     EXPECT_TRUE(survivors_of_hogs(2) < 2);
     expect_all_back();
     EXPECT(survivors_of_hogs(1), 1);

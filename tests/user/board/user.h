@@ -7,12 +7,11 @@
 
 #include "tests/cases.h"
 
+#include "dev/sdcard.h"
 #include "vm/daemon.h"
-#include "vm/frames.h"
+#include "vm/paged/frames.h"
 #include "vm/swap.h"
 #include "vm/user/user.h"
-
-#define IS_PAGED (strcmp(vm_model.name, "paged") == 0)
 
 static uint32 kernel_free;
 
@@ -54,13 +53,14 @@ static inline void expect_all_back(void)
     while (image_list != NULL)
         sleepms(10);
     EXPECT(prcount, 2);
+    EXPECT(user_zombies + image_count + image_total_pages, 0);
     EXPECT(vm_counts.free_frames, USER_FRAMES);
     EXPECT(vm_counts.free_slots, vm_counts.slots);
     EXPECT(memlist.mlength, kernel_free);
 }
 
 /*
- * Counts frames and slots afresh from the page tables. The daemon may hold one of each.
+ * Counts frames and slots afresh from the page tables. The daemon may hold a cluster.
  */
 static inline void audit(void)
 {
@@ -72,7 +72,7 @@ static inline void audit(void)
     memset(slots, 0, sizeof slots);
     for (struct image *image = image_list; image != NULL; image = image->next) {
         EXPECT(usertab[image->pid].image, image);
-        granted += image->granted_frames;
+        granted += image->block.needed + image->for_child.needed;
         for (uint32 i = 0; i < image_pages(image); i++) {
             page_entry entry = *image_entry(image, i);
 
@@ -84,19 +84,23 @@ static inline void audit(void)
     }
     for (uint32 i = 0; i < USER_FRAMES; i++) {
         used_frames += frames[i] > 0;
-        EXPECT(frames[i], IS_PAGED ? frame_table[i].sharers : frames[i] > 0);
-        if (IS_PAGED && frame_table[i].slot != NO_SLOT)
+#if VM_IS_PAGED
+        EXPECT(frames[i], frame_table[i].sharers);
+        if (frames[i] > 0 && frame_table[i].slot != NO_SLOT)
             slots[frame_table[i].slot]++;
+#else
+        EXPECT_TRUE(frames[i] <= 1);
+#endif
     }
     for (uint32 i = 0; i < vm_counts.slots; i++) {
         used_slots += swap_sharers(i) > 0;
         extra += slots[i] > swap_sharers(i) ? 100 : swap_sharers(i) - slots[i];
     }
-    EXPECT_TRUE(extra <= 1);
+    EXPECT_TRUE(extra <= SWAP_CLUSTER);
     EXPECT(used_slots + vm_counts.free_slots, vm_counts.slots);
     EXPECT_TRUE(USER_FRAMES - vm_counts.free_frames -
-                    (IS_PAGED ? used_frames : granted) <=
-                IS_PAGED);
+                    (VM_IS_PAGED ? used_frames : granted) <=
+                VM_IS_PAGED * SWAP_CLUSTER);
     EXPECT(kernel_check(), OK);
     restore(mask);
 }

@@ -79,7 +79,7 @@ CASE(contiguous_swaps_a_blocked_process_before_a_ready_one)
     struct image *newcomer = start_holding(50);
 
     sleepms(50);
-    EXPECT_TRUE(sleeper->on_card && sleeper->ticket == 0); /* blocked-suspended */
+    EXPECT_TRUE(sleeper->on_card && sleeper->waiting == FALSE); /* blocked-suspended */
     EXPECT_TRUE(newcomer->whole && usertab[busy].image->whole);
     EXPECT(vm_counts.swap_outs, 1);
 
@@ -88,7 +88,7 @@ CASE(contiguous_swaps_a_blocked_process_before_a_ready_one)
     unsleep(pid);
     ready(pid);
     sleepms(1);
-    EXPECT_TRUE(sleeper->on_card && sleeper->ticket != 0); /* ready-suspended */
+    EXPECT_TRUE(sleeper->on_card && sleeper->waiting); /* ready-suspended */
     EXPECT(status_of(pid), 0);
     kill_every_user();
     expect_all_back();

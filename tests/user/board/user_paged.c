@@ -27,19 +27,17 @@ CASE(paged_does_not_write_a_clean_page_again)
     expect_all_back();
 }
 
-static devcall (*real_write)();
 static pid32 writer;
 
-/*
- * The first time that a page of the writer's goes out, it takes until its next round.
- */
-static devcall slow_write(struct dentry *device, byte *page, uint32 block)
+/* The first time that pages of the writer's go out, they take until its next round. */
+static devcall slow_write(struct dentry *device, int32 function, int32 run,
+                          int32 unused)
 {
-    devcall result = real_write(device, page, block);
-    uintptr address = frame_at(page)->address;
+    devcall result = sdcontrol(device, function, run, unused);
+    const struct sd_run *moved = (const struct sd_run *)run;
 
-    if (writer != NULLPROC && image_covers(usertab[writer].image, address) &&
-        entry_frame(*image_walk(usertab[writer].image, address)) == page) {
+    if (function == SD_WRITE_RUN && moved->count > 1 && writer != NULLPROC &&
+        frame_at(moved->buffers[0])->owner == usertab[writer].image) {
         writer = NULLPROC;
         sleepms(400);
     }
@@ -49,8 +47,7 @@ static devcall slow_write(struct dentry *device, byte *page, uint32 block)
 CASE(paged_keeps_what_is_written_to_a_page_on_its_way_out)
 {
     begin();
-    real_write = devtab[SDCARD].dvwrite;
-    devtab[SDCARD].dvwrite = slow_write;
+    devtab[SDCARD].dvcntl = slow_write;
 
     pid32 pid = writer = start("fill", 80, 4);
 
@@ -87,7 +84,7 @@ static uint32 rate_for(uint32 free_frames)
 /* All its pages stay in use, so the hands free few, and free memory hardly changes. */
 CASE(paged_scans_faster_as_free_memory_falls)
 {
-    static const int32 frames_left[] = {64, 17, 13, 9, 5};
+    static const int32 frames_left[] = {64, 19, 15, 11, 5};
     int32 last = -1;
 
     begin();

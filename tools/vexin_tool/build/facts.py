@@ -84,6 +84,7 @@ def state_names(files: Iterable[bytes]) -> list[str]:
     constants = dict(_constants(code))
     as_state = set(re.findall(r"(?:prstate\s*[!=]?=|case)\s*(PR_\w+)", code))
     names = [*_BOOK_STATES, *map(str, range(len(_BOOK_STATES), _STATES))]
+    names[-1] = "zombie"  # ZOMBIE_STATE
     found = [name for name in constants if name.startswith("PR_")]
     for name in sorted(reversed(found), key=lambda name: name in as_state):
         try:
@@ -118,6 +119,8 @@ def stock_parts(kernel: Kernel, definers: Mapping[str, str]) -> Path:
         f"const unsigned char {fact} = {int(all(map(is_stock, functions)))};\n"
         for fact, functions in _PARTS.items()
     )
+    linked = int("user_main" in definers)
+    source += f"const unsigned char has_user_mode = {linked};\n"
     return _object(kernel, source, LINK_TIME if kernel.link_time else ())
 
 

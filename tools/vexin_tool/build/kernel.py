@@ -104,7 +104,11 @@ class Kernel:
         self.changed_sources = list(self._as_given)
 
         headers = configuration.changes.headers
-        own = {h: text.read_bytes(headers[h]) for h in headers if "config/" in h}
+        own = {
+            place: text.read_bytes(path)
+            for place, path in headers.items()
+            if "config/" in place or place == settings.SCHEME_TABLE
+        }
         self._overrides = {place: _stand_in(path) for place, path in headers.items()}
         self._overrides |= {place: text.narrow(data) for place, data in own.items()}
         self._overrides |= settings.overridden_headers(

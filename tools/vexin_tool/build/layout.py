@@ -9,6 +9,13 @@ KERNEL_FOLDERS = ("lib", "arch/arm", "mm", "proc", "dev", "kernel", "config", "c
 APP_FOLDERS = ("apps/shell", "apps/examples")
 # The part that is built only for an image that has user programs.
 USER_MODE = ("vm/", "arch/arm/user/", "checks/wrappers/checked/user_memory.c")
+# Of these, only the one that USER_MEMORY names is built.
+MEMORY_MODELS = ("vm/paged/", "vm/contiguous/")
+# Each of these is built only for an image that uses a name of it.
+SCHEMES = tuple(
+    f"mm/heap/{name}.c"
+    for name in "holes tagged fixed buddy fibonacci lazy_buddy exact_lists".split()
+)
 CHECKED_ONLY = "checks/wrappers/checked/"
 WRAPPERS = "checks/wrappers/"
 

@@ -89,17 +89,39 @@ def renaming(wrapped: set[str]) -> list[str]:
 
 
 class Linkage:
-    def __init__(self, kernel: Kernel) -> None:
+    def __init__(self, kernel: Kernel, sparing: bool = False) -> None:
+        """If `sparing`, the heap schemes are left for add_schemes."""
         self._kernel = kernel
         self._changes = _read_symbols(kernel, kernel.changed_sources)
         for source in self._changes:
             sys.stderr.write(kernel.warnings(source))
         self._ours: dict[str, Symbols] = {}
-        self.add(layout.kernel_sources(kernel.root, kernel.configuration.fast))
+        sources = layout.kernel_sources(kernel.root, kernel.configuration.fast)
+        self._spared = [s for s in sources if sparing and s in layout.SCHEMES]
+        self.add([source for source in sources if source not in self._spared])
 
     def add(self, sources: Sequence[str]) -> None:
         """Offer more files of the tree to the linker."""
+        if any(source.startswith(layout.MEMORY_MODELS) for source in sources):
+            chosen = f"vm/{self._kernel.constant('config/vm.h', 'USER_MEMORY')}/"
+            unwanted = tuple(set(layout.MEMORY_MODELS) - {chosen})
+            sources = [source for source in sources if not source.startswith(unwanted)]
         self._ours |= _read_symbols(self._kernel, sources)
+
+    def add_schemes(self, needed: set[str]) -> None:
+        """Add those that may define what a program, or the kernel, still lacks."""
+        while True:
+            files = (*self._ours.values(), *self._changes.values())
+            lacking = self.lacking(needed.union(*(each.needed for each in files)))
+            wanted = [
+                source
+                for source in self._spared
+                if source not in self._ours
+                if not lacking.isdisjoint(facts.tokens(self._kernel.content(source)))
+            ]
+            if not wanted:
+                return
+            self.add(wanted)
 
     @property
     def changed_names(self) -> set[str]:

@@ -18,7 +18,10 @@ from .linkage import Linkage
 Carried = Sequence[Sequence[Path]]  # user programs, each as its files
 
 _IN_APPS = re.compile("shell|xsh_|cmdtab|ncmd|snapshot_|example_")
-_IN_USER_MODE = re.compile("kfork|kexecv|vm_|usertab|user_|image_|swap_|daemon_")
+_IN_USER_MODE = re.compile(
+    "kfork|kexecv|vm_|usertab|user_|image_|swap_|daemon_"
+    "|model_|frames?_|placement_|replacement_"
+)
 
 
 def combine(
@@ -110,7 +113,7 @@ def build_image(
     flags = kernel.compiler.program_flags(kernel.configuration.fast)
     flags += kernel.include_flags()
     objects = _compile_all(kernel, flags, sources, work) if sources else []
-    linkage = Linkage(kernel)
+    linkage = Linkage(kernel, sparing=True)
     needed = linkage.needed_by_changes
     if sources:
         _refuse_a_second_main(linkage)
@@ -129,6 +132,7 @@ def build_image(
         linkage.add(layout.sources_in(kernel.root, layout.APP_FOLDERS))
     if carried or has_apps or any(map(_IN_USER_MODE.match, needed)):
         objects.append(_add_user_mode(kernel, linkage, carried, [], work))
+    linkage.add_schemes(needed)
     texts = (t for s in sources for t in compiling.with_own_headers(s).values())
     linkage.link(objects, work / "xinu.elf", map(text.narrow, texts))
     return work / "xinu.elf"
@@ -143,10 +147,11 @@ def build_user_image(
 ) -> Path:
     """Build work/xinu.elf, whose first process becomes the user program in files."""
     command = [userland.name_of(files), *arguments]
-    linkage = Linkage(kernel)
+    linkage = Linkage(kernel, sparing=True)
     _refuse_a_second_main(linkage)
     if any(map(_IN_APPS.match, linkage.needed_by_changes)):
         linkage.add(layout.sources_in(kernel.root, layout.APP_FOLDERS))
     table = _add_user_mode(kernel, linkage, [files, *carried], command, work)
+    linkage.add_schemes(set())
     linkage.link([kernel.object(layout.USER_MAIN), table], work / "xinu.elf")
     return work / "xinu.elf"

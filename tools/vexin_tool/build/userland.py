@@ -10,7 +10,7 @@ from ..host import toolchain
 from ..host.errors import UserError
 from . import linkage, store
 from .kernel import Kernel, Unit
-from .layout import USER_INCLUDE, USER_START, sources_in
+from .layout import SCHEMES, USER_INCLUDE, USER_START, sources_in
 
 FOLDER = "user"  # beside the image: each program with its symbols, as NAME.elf
 ELF_MAGIC = b"\x7fELF"
@@ -46,6 +46,8 @@ def _library(kernel: Kernel) -> Path:
         malloc += [Unit(_MALLOC, _FOR_USER_MODE + linkage.weakening(set(), _WRAPPED))]
     sources = [USER_START, *sources_in(kernel.root, ("user/lib", "lib", "mm/heap"))]
     sources.remove(_MALLOC)
+    if kernel.constant("config/heap.h", "MALLOC_SCHEME") == "range_lists":
+        sources = [source for source in sources if source not in SCHEMES]
     return kernel.archive("user.a", [*malloc, *sources])
 
 

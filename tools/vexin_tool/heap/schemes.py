@@ -62,21 +62,8 @@ def rounded(size: int) -> int:
 
 def parse_partitions(words: str) -> Partitions:
     """From a list such as `4x64K,1M`."""
-    groups = []
-    for word in words.split(","):
-        match = re.fullmatch(r"\s*(?:([1-9][0-9]{0,8})[x*])?(.*)", word, re.DOTALL)
-        size = text.parse_size(match[2]) if match else None
-        if not match or not size:
-            raise UserError(
-                f"--partitions: {word!r} is not SIZE or COUNTxSIZE, as in 4x64K,1M"
-            )
-        groups.append((int(match[1] or 1), rounded(size)))
-    if len(groups) > MOST_GROUPS:
-        raise UserError(
-            f"--partitions: give at most {MOST_GROUPS} items; "
-            "write equal neighbours as COUNTxSIZE"
-        )
-    return tuple(groups)
+    groups = text.parse_sizes(words, "--partitions")
+    return tuple((count, rounded(size)) for count, size in groups)
 
 
 def bytes_in(partitions: Partitions) -> int:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from .errors import UserError
 
+MOST_SIZES = 32  # HEAP_FIXED_GROUPS
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,3 +60,22 @@ def parse_size(word: str) -> int | None:
         return None
     number = int(match[1], 16 if match[1].startswith("0x") else 10)
     return number << {None: 0, "k": 10, "m": 20}[match[2]]
+
+
+def parse_sizes(words: str, option: str) -> tuple[tuple[int, int], ...]:
+    """The counts and sizes of partitions, from a list such as `4x64K,1M`."""
+    groups = []
+    for word in words.split(","):
+        match = re.fullmatch(r"\s*(?:([1-9][0-9]{0,8})[x*])?(.*)", word, re.DOTALL)
+        size = parse_size(match[2]) if match else None
+        if not match or not size or size >= 1 << 31:
+            raise UserError(
+                f"{option}: {word!r} is not SIZE or COUNTxSIZE, as in 4x64K,1M"
+            )
+        groups.append((int(match[1] or 1), size))
+    if len(groups) > MOST_SIZES:
+        raise UserError(
+            f"{option}: give at most {MOST_SIZES} items; "
+            "write equal neighbours as COUNTxSIZE"
+        )
+    return tuple(groups)

@@ -16,10 +16,12 @@ enum card_progress {
 uint32 card_start(void);
 
 /*
- * Begins to move whole sectors, under 64 KiB, to or from a word-aligned buffer. Unless
- * it fails at once, IRQ_CARD is raised whenever card_continue has something to do.
+ * Begins to move whole sectors, under 64 KiB in all, to or from some word-aligned
+ * buffers of one size. Unless it fails at once, IRQ_CARD is raised whenever
+ * card_continue has something to do.
  */
-enum card_progress card_begin(bool8 writing, uint32 sector, void *buffer, uint32 size);
+enum card_progress card_begin(bool8 writing, uint32 sector, void *const buffers[],
+                              uint32 count, uint32 size);
 
 /* Moves what can be moved now. Once the transfer is over, IRQ_CARD is disabled. */
 enum card_progress card_continue(void);
