@@ -11,12 +11,10 @@
 #include "checks/trace.h"
 #include "kernel/boot_options.h"
 #include "kernel/interrupt.h"
-
-/* Kinds of our own, beside those of enum trace_kind. */
-#define TRACE_BOOT  0x40 /* minheap, maxheap */
-#define TRACE_TICKS 0x41 /* milliseconds, 0: shows how often the counter wrapped */
+#include "lib/format.h"
 
 bool8 trace_enabled;
+bool8 trace_step_is_due;
 
 static uint32 limit;  /* events that the host wants */
 static uint32 events; /* and events that there have been */
@@ -74,6 +72,31 @@ void trace_record(enum trace_kind kind, uint32 first, uint32 second)
         put_event(TRACE_TICKS, ticks = clock_now(), 0);
     put_event(kind, first, kind == TRACE_END ? events : second);
     events++;
+    trace_step_is_due = TRUE;
+}
+
+void trace_aside(uint32 kind, uint32 first, uint32 second)
+{
+    outlet = outlets[events <= limit];
+    put_event(kind, first, second);
+}
+
+static void put_character(void *unused, char c)
+{
+    if (c != '\0')
+        put_number((byte)c);
+}
+
+void trace_report(const char *format, va_list arguments)
+{
+    if (!trace_has_tables)
+        return;
+    if (strncmp(format, "vexin:", strlen("vexin:")) == 0)
+        trace_step_is_due = TRUE; /* so that it has a moment of its own */
+    trace_step();
+    trace_aside(TRACE_REPORT, 0, 0);
+    format_print(put_character, NULL, format, arguments);
+    put_number(0);
 }
 
 void trace_start(void)
@@ -85,4 +108,6 @@ void trace_start(void)
         outlet = outlets[1] = uart_outlet(UART_TRACE);
         put_event(TRACE_BOOT, (uintptr)minheap, (uintptr)maxheap);
     }
+    if (trace_enabled && boot_option("tables"))
+        trace_tables_start();
 }

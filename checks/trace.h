@@ -6,7 +6,15 @@
 #pragma once
 
 #include <arch/cpu.h>
+#include <stdarg.h>
 #include <vexin/hooks.h>
+
+/* Kinds beside those of enum trace_kind. They do not count as events. */
+#define TRACE_BOOT  0x40 /* minheap, maxheap */
+#define TRACE_TICKS 0x41 /* milliseconds, 0: shows how often the counter wrapped */
+#define TRACE_STEP                                                                     \
+    0x42 /* the program's call, its callee; then slots and values, and 0 */
+#define TRACE_REPORT 0x43 /* 0, 0; then characters, and 0 */
 
 /* Does something, with interrupts disabled, if this run is traced or seeded. */
 #define TRACED(action)                                                                 \
@@ -19,6 +27,9 @@
     } while (FALSE)
 
 void trace_start(void);
+
+void trace_aside(uint32 kind, uint32 first, uint32 second);
+void trace_report(const char *format, va_list arguments);
 
 /* Each adds to the event that was recorded last. */
 void trace_number(uint32 number);
@@ -45,3 +56,12 @@ void trace_settle(void);
 
 /* For an interrupt: returns a call that has had no effect yet, to be expected again. */
 struct expectation trace_put_aside(void);
+
+/* Steps, which carry the tables. The first sends one only if an event is waiting. */
+extern bool8 trace_has_tables, trace_step_is_due;
+void trace_tables_start(void);
+void trace_step(void);
+void trace_step_of_memory(const char *block, uint32 asked);
+void trace_step_of_process(pid32 pid);
+void trace_step_of_semaphore(sid32 sem);
+void trace_step_of_switch(pid32 old);

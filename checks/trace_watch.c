@@ -38,6 +38,7 @@ void trace_settle(void)
 {
     record_effect();
     expected.kind = 0;
+    trace_step();
 }
 
 void trace_expect(enum trace_kind kind, int32 subject)
@@ -88,6 +89,7 @@ static void adopt(pid32 pid)
     trace_number((uintptr)stack_lowest(new->prstkbase, new->prstklen));
     trace_number(new->prstklen);
     trace_text(new->prname, PNMLEN);
+    trace_step_of_process(pid);
 }
 
 /* The switch itself tells of the two processes that take part in it. */
@@ -108,6 +110,7 @@ void trace_look(void)
         if (told[pid] == PR_FREE)
             known[i] = known[--known_count];
     }
+    trace_step();
 }
 
 void trace_process(pid32 pid)
@@ -138,6 +141,7 @@ void trace_switch(pid32 old, pid32 new)
     told[old] = state;
     told[new] = PR_CURR;
     running = new;
+    trace_step_of_switch(old);
     if (state == PR_FREE)
         trace_look(); /* forgets it, before its pid is used again */
 }

@@ -136,14 +136,15 @@ bool8 unwind_step(struct unwinder *place, const void *stack_base)
     return return_to(place, record->return_address);
 }
 
-uintptr unwind_program_call(void)
+struct program_call unwind_innermost_call(void)
 {
     const struct call_record *record = record_at((uintptr)__builtin_frame_address(0));
 
     for (; record->caller_fp > (uintptr)record; record = record_at(record->caller_fp)) {
         if (image_is_program_code(record->return_address) ||
             record->return_address == (uintptr)irq_return)
-            return record->return_address - sizeof(uint32);
+            return (struct program_call){record->return_address - sizeof(uint32),
+                                         record->own_pc};
     }
-    return record->own_pc; /* the outermost function: no call led to it */
+    return (struct program_call){record->own_pc, record->own_pc};
 }

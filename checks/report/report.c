@@ -7,6 +7,7 @@
 #include <xinu.h>
 
 #include "checks/audit/audit.h"
+#include "checks/trace.h"
 #include "kernel/boot_options.h"
 #include "kernel/host.h"
 #include "lib/format.h"
@@ -21,6 +22,9 @@ void report_print(const char *format, ...)
     va_start(arguments, format);
     format_print(host_report_character, NULL, format, arguments);
     va_end(arguments);
+    va_start(arguments, format);
+    TRACED(trace_report(format, arguments));
+    va_end(arguments);
 }
 
 void report_verdict(enum verdict verdict)
@@ -29,6 +33,7 @@ void report_verdict(enum verdict verdict)
         verdict = VERDICT_FAULT;
     if (VEXIN_CHECKED && boot_option("leaks"))
         ledger_report_leaks();
+    TRACED(trace_step());
     trace_event(TRACE_END, verdict, 0);
     host_send("exit %d", verdict);
     board_halt();

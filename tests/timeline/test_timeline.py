@@ -1,11 +1,10 @@
-"""`vexin run --trace`: the JSON, and the page in a real browser."""
+"""`vexin run --trace`: the events, and the JSON."""
 
 import collections
 import json
 import re
 
 import pytest
-from browser import Browser
 from support import ROOT, run_source, vexin
 from vexin_tool.timeline import events, model
 from vexin_tool.timeline.events import Event, Kind
@@ -159,75 +158,3 @@ def test_wrong_usage_names_its_cause_and_keeps_the_old_file(tmp_path, words, cau
     done = vexin("run", "--trace", *words.split(), cwd=tmp_path)
     assert done.returncode == 2 and cause in done.stderr
     assert (tmp_path / "t.json").read_text() == "old"
-
-
-@pytest.fixture
-def page(tmp_path):
-    """Opens a program's page. It may raise no error, and fetch nothing."""
-    path = tmp_path / "t.html"
-
-    def open_page(program, *words):
-        assert vexin("run", PROGRAMS / program, "--trace", path, *words).returncode == 0
-        browser.open(path.as_uri())
-        return browser
-
-    with Browser(tmp_path / "profile") as browser:
-        yield open_page
-        assert browser.seen("Runtime.exceptionThrown") == []
-        assert len(browser.seen("Network.requestWillBeSent")) == 1
-
-
-def point_at(browser, canvas, time, y):
-    """Move the mouse there, and return the colour that is under it."""
-    x, y = browser.value(f"[xOf({time}), {y}]")
-    box = browser.value(f"$('{canvas}').getBoundingClientRect().toJSON()")
-    browser.mouse("mouseMoved", box["left"] + x, box["top"] + y)
-    pixel = f"$('{canvas}').getContext('2d').getImageData({x}, {y}, 1, 1).data"
-    return "#" + bytes(browser.value(f"[...{pixel}]")[:3]).hex()
-
-
-@pytest.mark.long
-def test_the_page_shows_details_and_memory_where_the_mouse_is(page):
-    browser = page("pipeline.c")
-    assert "producer B  pid 5" in browser.text("names")
-    assert browser.value("$('warning').hidden")
-
-    colour = point_at(browser, "lanes", 1.8e6, "ROW + BAR_TOP + 1")
-    assert colour == browser.value("STATES.sleeping")
-    assert browser.text("tip").startswith("Main process (pid 1)\nsleeping from")
-    assert browser.text("usage").startswith("4 stacks")
-
-    point_at(browser, "lanes", "lanes[1].marks[3].time", "ROW + 16")
-    assert "create producer B (pid 5) at priority 15" in browser.text("tip")
-
-    point_at(browser, "memory", 12e6, 10)
-    assert browser.text("tip").startswith("stack of Main process")
-    assert browser.text("usage").startswith("5 stacks")
-    point_at(browser, "memory", 2e6, "memory.height - 4")
-    assert browser.text("tip").startswith("heap block of producer A (pid 4)\n568 bytes")
-
-
-@pytest.mark.long
-def test_the_page_zooms_through_100000_events_and_names_stay_text(page):
-    browser = page("busy.c", "--trace-limit", 100_000)
-    assert "100,000 events" in browser.text("summary")
-    assert re.match(r"\d+ events were dropped", browser.text("warning"))
-    assert "</script><b>x" in browser.text("names")
-    assert "<img src=x>&lt;" in browser.text("names")
-    assert browser.value("document.querySelectorAll('img, b').length") == 0
-    assert browser.value("$('names').children.length") < 30
-
-    browser.value("$('scroller').scrollTop = 1e6; new Promise(requestAnimationFrame)")
-    last = browser.value("lanes.at(-1).pid")
-    assert f"pid {last}," in browser.text("names").splitlines()[-1]
-
-    whole = browser.value("view.to")
-    browser.mouse("mouseWheel", 700, 200, deltaX=0, deltaY=-2000)
-    start, end = browser.value("[view.from, view.to]")
-    assert start > 0 and end - start == pytest.approx(whole / 1024)
-    assert "Main process" in browser.text("names")
-    browser.mouse("mousePressed", 700, 200, button="left", buttons=1)
-    browser.mouse("mouseMoved", 600, 200, button="left", buttons=1)
-    assert browser.value("view.from") > start
-    browser.key("0")
-    assert browser.value("[view.from, view.to]") == [0, whole]

@@ -1,14 +1,22 @@
 /* Audits of the free list, and the ledger of who has each block. */
 #include "checks/audit/audit.h"
 #include "checks/stack_guard.h"
+#include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
 #include "dev/sdcard.h"
+
+VEXIN_INLINE void note_taken(char *block, uint32 nbytes)
+{
+    ledger_taken(block, roundmb(nbytes));
+    if (trace_step_is_due)
+        trace_step_of_memory(block, nbytes);
+}
 
 WRAPPER(char *, getmem, (uint32 nbytes), {
     ATOMICALLY(audit_free_list());
     char *block = unwrapped_getmem(nbytes);
 
-    ATOMICALLY(ledger_taken(block, roundmb(nbytes)));
+    ATOMICALLY(note_taken(block, nbytes));
     return block;
 })
 
@@ -17,7 +25,7 @@ WRAPPER(char *, getstk, (uint32 nbytes), {
     char *base = unwrapped_getstk(nbytes);
     char *lowest = base == (char *)SYSERR ? base : stack_lowest(base, roundmb(nbytes));
 
-    ATOMICALLY(ledger_taken(lowest, roundmb(nbytes)));
+    ATOMICALLY(note_taken(lowest, nbytes));
     return base;
 })
 
@@ -29,6 +37,7 @@ static bool8 before_freemem(char *block, uint32 nbytes)
 {
     uint32 size = roundmb(nbytes);
 
+    TRACED(trace_step()); /* what kill has done so far is a step of its own */
     audit_free_list();
     if (ledger_has_stack_in(block, size)) {
         if (!ledger_is_whole_block(block, size))
@@ -48,6 +57,8 @@ WRAPPER(syscall, freemem, (void *block, uint32 nbytes), {
 
     if (result == SYSERR)
         ATOMICALLY(warn_refused("freemem", block, block, nbytes));
+    else
+        TRACED(trace_step_of_memory(block, nbytes));
     return result;
 })
 
@@ -59,6 +70,12 @@ static uint32 before_freestk(void *base, uint32 size)
     return ledger_frees;
 }
 
+static void after_own_freestk(char *lowest, uint32 size)
+{
+    ledger_freed(lowest, size);
+    TRACED(trace_step_of_memory(lowest, size));
+}
+
 WRAPPER(syscall, freestk, (void *base, uint32 nbytes), {
     uint32 frees, size = roundmb(nbytes);
 
@@ -66,7 +83,7 @@ WRAPPER(syscall, freestk, (void *base, uint32 nbytes), {
     syscall result = unwrapped_freestk(base, nbytes);
 
     if (result == OK && frees == ledger_frees)
-        ATOMICALLY(ledger_freed(stack_lowest(base, size), size));
+        ATOMICALLY(after_own_freestk(stack_lowest(base, size), size));
     return result;
 })
 

@@ -62,6 +62,7 @@ WRAPPER(sid32, semcreate, (int32 count), {
     sid32 sem = unwrapped_semcreate(count);
 
     ATOMICALLY(ledger_semaphore(sem));
+    TRACED(trace_step_of_semaphore(sem));
     return sem;
 })
 

@@ -25,4 +25,5 @@ def seeded(board: Board, seed: int | None) -> Board:
     # The kernel looks `debugger` up once the clock is running. Were it missing, the
     # search would take longer with each further option, so --trace would move the run.
     options = {"debugger": 0, **board.options, "seeded": 1, "seed": seed}
+    options["tables"] = 1  # watching them takes time, and a page must show this run
     return dataclasses.replace(board, icount=COUNTED, options=options)

@@ -9,7 +9,7 @@ _COUNTER_WRAP = 1 << 32
 
 
 class Kind(enum.IntEnum):
-    """enum trace_kind in include/vexin/hooks.h, and the two that trace.c adds."""
+    """enum trace_kind in include/vexin/hooks.h, and those that checks/trace.h adds."""
 
     CREATE = 0
     KILL = 1
@@ -26,6 +26,8 @@ class Kind(enum.IntEnum):
     END = 12
     BOOT = 0x40
     TICKS = 0x41
+    STEP = 0x42
+    REPORT = 0x43
 
 
 class Event(NamedTuple):
@@ -34,6 +36,7 @@ class Event(NamedTuple):
     first: int
     second: int
     # SWITCH: a state and prsem. STATE: prsem. CREATE: a stack's start and length.
+    # STEP: a slot of checks/trace_tables.c, its new value, and so on.
     more: tuple[int, ...] = ()
     name: str = ""
 
@@ -56,6 +59,20 @@ def _name(stream: Iterator[int]) -> str:
     return "".join(c if c.isprintable() else "?" for c in text)
 
 
+def _changes(stream: Iterator[int]) -> tuple[int, ...]:
+    words: list[int] = []
+    while slot := _number(stream):
+        words += slot - 1, _number(stream)
+    return tuple(words)
+
+
+def _report(stream: Iterator[int]) -> str:
+    raw = bytearray()
+    while character := _number(stream):
+        raw.append(character & 0xFF)
+    return raw.decode(errors="replace")
+
+
 def decode(data: bytes) -> Iterator[Event]:
     """Every whole event. QEMU may have been ended in the middle of the last."""
     stream = iter(data)
@@ -69,6 +86,10 @@ def decode(data: bytes) -> Iterator[Event]:
             extra = {Kind.SWITCH: 2, Kind.STATE: 1, Kind.CREATE: 2}.get(kind, 0)
             more = tuple([_number(stream) for _ in range(extra)])
             name = _name(stream) if kind in (Kind.CREATE, Kind.STATE_NAME) else ""
+            if kind == Kind.STEP:
+                more = _changes(stream)
+            elif kind == Kind.REPORT:
+                name = _report(stream)
         except (StopIteration, ValueError):
             return
         passed = 0 if counter is None else (now - counter) % _COUNTER_WRAP

@@ -178,7 +178,7 @@ def build(title: str, events: Iterable[Event], limit: int) -> Run:
         elif event.kind == Kind.END:
             run.ending, total = _ENDINGS.get(event.first, "ended"), event.second
             run.end = event.time if total == run.events else run.end
-        else:
+        elif event.kind not in (Kind.STEP, Kind.REPORT):
             replay.take(event)
             run.events += 1
             run.end = event.time

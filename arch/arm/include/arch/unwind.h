@@ -20,7 +20,13 @@ struct unwinder unwind_from_frame(const void *prstkptr);
 bool8 unwind_step(struct unwinder *place, const void *stack_base);
 
 /* The innermost call under way in the program's own code. Checked build only. */
-uintptr unwind_program_call(void);
+struct program_call {
+    uintptr from;
+    uintptr to; /* in the callee. If there is no such call, both are in the outermost */
+};
+
+struct program_call unwind_innermost_call(void);
+#define unwind_program_call() (unwind_innermost_call().from)
 
 /* The function around an address, or "?": the fast build keeps no names. */
 const char *unwind_function_name(uintptr pc);

@@ -1,16 +1,22 @@
 "use strict";
-// Draws the run that page.py put in this page. Times are in nanoseconds. Names reach
-// the screen only through textContent and fillText, so they stay text.
+// Draws the lanes and the memory map of the run that page.py put in this page.
+// Times are in nanoseconds. Names reach the screen only through textContent and fillText, so they stay text.
 
 const $ = (id) => document.getElementById(id);
 const run = JSON.parse($("data").textContent);
 
-const GUTTER = 260, ROW = 38, BAR_TOP = 22, BAR = 14, CLOSEST_ZOOM = 500;
-const INK = "#1d2430", FAINT = "#5a6474", GRID = "#e8ebf0", FREE = "#f6f7f9";
+const GUTTER = 260, ROW = 41, BAR_TOP = 22, BAR = 18, CLOSEST_ZOOM = 500;
+const INK = "#1d2430", FAINT = "#4a5363", GRID = "#e8ebf0", FREE = "#1d24300c";
 const STATES = {
-  running: "#0a9e6e", ready: "#f2c94c", waiting: "#dd6b33", receiving: "#c079b8",
-  sleeping: "#93c5ec", suspended: "#c5cad3",
+  running: "#075e43", ready: "#f7dc85", waiting: "#f0a57e", receiving: "#dcaed7",
+  sleeping: "#aed4f1", suspended: "#d3d7de", ending: "#8b93a1",
 };
+// Lines over the colour, each from x, y to x, y in a tile of 8, tell the states apart too.
+const HATCHING = {
+  waiting: [0,8, 8,0], receiving: [0,0, 8,8], sleeping: [3,4, 5,4], suspended: [4,0, 4,8],
+  ending: [0,8, 8,0, 0,0, 8,8],
+};
+const ADDED_HATCHING = [0,4, 8,4];
 // For the states that a changed kernel adds, in the order in which they are found.
 const ADDED_STATES = ["#b39c7d", "#e58fa0", "#8f9be0", "#b5c96a", "#6cc3c0"];
 const OWNERS = ["#c5cad3", "#a9c4f5", "#f5c79a", "#a8dcc0", "#e3b5dd", "#f0e19a", "#9fd8e3"];
@@ -18,6 +24,7 @@ const OWNERS = ["#c5cad3", "#a9c4f5", "#f5c79a", "#a8dcc0", "#e3b5dd", "#f0e19a"
 const MARKS = {
   create: ["#1f5fbf", [-1,-5, 1,-5, 1,-1, 5,-1, 5,1, 1,1, 1,5, -1,5, -1,1, -5,1, -5,-1, -1,-1]],
   kill: [INK, [-3,-5, 0,-2, 3,-5, 5,-3, 2,0, 5,3, 3,5, 0,2, -3,5, -5,3, -2,0, -5,-3]],
+  return: [INK, [-1,-5, 2,-5, 2,5, -1,5, -1,1, -6,1, -6,-1, -1,-1]],
   wait: ["#b8460f", [-4,-4, 4,-4, 0,4]],
   signal: ["#06724f", [-4,4, 4,4, 0,-4]],
   send: ["#8c3a84", [0,-5, 4,0, 0,5, -4,0]],
@@ -27,28 +34,42 @@ const MARKS = {
 
 const UPPER_MARKS = ["signal", "send", "priority", "fault"]; // these often follow the others
 
-const total = Math.max(run.end, CLOSEST_ZOOM);
+// Printing a long last report takes the board a while, in which there is nothing to see.
+const lastStep = run.steps.at(-1)?.[0] ?? run.end;
+const total = Math.max(Math.min(run.end, lastStep * 1.03), CLOSEST_ZOOM);
 const lanes = run.lanes.map((lane) => ({
   ...lane,
-  end: lane.end ?? total,
+  end: Math.min(lane.end ?? total, total),
   spans: lane.spans.map(([time, state, semaphore]) => ({ time, state, semaphore })),
   marks: lane.marks.map(([time, kind, other, first, second]) =>
     ({ time, kind, other, first, second })),
 }));
+// A process that ends itself is still inside kill for a while. Its mark goes at the end.
+const returns = new Set(run.steps.filter(([, call, callee]) =>
+  call === callee && run.places[call]?.[0] === "userret").map(([time]) => time));
+for (const lane of lanes) {
+  const mark = lane.marks.find(({ kind, other }) => kind === "kill" && other === lane.index);
+  if (!mark) continue;
+  lane.spans.splice(upTo(lane.spans, mark.time), 0, { time: mark.time, state: "ending", semaphore: -1 });
+  if (returns.has(mark.time)) mark.kind = "return";
+  mark.time = lane.end;
+  lane.marks.sort((a, b) => a.time - b.time);
+}
 [...new Set(lanes.flatMap((lane) => lane.spans.map((span) => span.state)))]
   .filter((state) => !(state in STATES))
   .forEach((state, i) => { STATES[state] = ADDED_STATES[i % ADDED_STATES.length]; });
 const blocks = run.blocks.map(([address, size, start, end, lane, isStack]) =>
   ({ address, size, start, end: end ?? Infinity, lane, isStack }));
 
-const view = { from: 0, to: total, width: 1, rows: [], moment: busiestMoment() };
+const view = { from: 0, to: total, width: 1, rows: [], moment: 0, settled: 0, dragged: 0 };
 const xOf = (time) => GUTTER + (time - view.from) / (view.to - view.from) * view.width;
 const timeOf = (x) => view.from + (x - GUTTER) / view.width * (view.to - view.from);
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
 // ---- Words ----
 
-const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+const number = (n) => n.toLocaleString("en");
+const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 const hex = (address) => "0x" + address.toString(16).padStart(8, "0");
 const who = (lane) => `${lane.name} (pid ${lane.pid})`;
 
@@ -59,16 +80,19 @@ function duration(time, step = time / 1000) {
   return `${(time / size).toFixed(clamp(decimals, 0, 9))} ${unit}`;
 }
 
+const semaphoreAt = (id, time) => semaphoreName(id, upTo(steps, time)) ?? `semaphore ${id}`;
+
 function describeMark(mark, lane) {
   const other = lanes[mark.other];
-  const semaphore = `${mark.kind} on semaphore ${mark.first}: its count is now ${mark.second}`;
   switch (mark.kind) {
     case "create": return `create ${who(other)} at priority ${mark.first}`;
     case "kill": return other === lane ? "kill: it ends" : `kill ${who(other)}`;
+    case "return": return "its function returns, and userret ends it";
     case "send": return `send ${mark.first} to ${who(other)}`;
     case "priority": return `chprio ${who(other)} to ${mark.first}`;
     case "fault": return "fault";
-    default: return semaphore + (other ? `, and ${who(other)} wakes` : "");
+    default: return `${mark.kind} on ${semaphoreAt(mark.first, mark.time)}: its count is now ` +
+      mark.second + (other ? `, and ${who(other)} wakes` : "");
   }
 }
 
@@ -83,7 +107,7 @@ function surface(canvas, width, height) {
   Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   const pen = canvas.getContext("2d");
   pen.scale(scale, scale);
-  pen.font = "11px system-ui, sans-serif";
+  pen.font = "12px system-ui, sans-serif";
   pen.textBaseline = "middle";
   return pen;
 }
@@ -93,9 +117,38 @@ function fill(pen, colour, x, y, width, height) {
   pen.fillRect(x, y, width, height);
 }
 
-function write(pen, text, x, y, room, colour = INK) {
+// Returns whether there was room. A backing keeps lines from showing through.
+function write(pen, text, x, y, room, colour = INK, backing = "#0000") {
+  const { width } = pen.measureText(text);
+  if (width > room) return false;
+  fill(pen, backing, x - 2, y - 7, width + 4, 14);
   pen.fillStyle = colour;
-  if (pen.measureText(text).width <= room) pen.fillText(text, x, y);
+  pen.fillText(text, x, y);
+  return true;
+}
+
+const patterns = {};
+
+function patternOf(state) {
+  if (state === "running" || state === "ready") return STATES[state];
+  if (!patterns[state]) {
+    const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 });
+    const pen = tile.getContext("2d"), lines = HATCHING[state] ?? ADDED_HATCHING;
+    fill(pen, STATES[state], 0, 0, 8, 8);
+    for (let i = 0; i < lines.length; i += 4) {
+      pen.moveTo(lines[i], lines[i + 1]);
+      pen.lineTo(lines[i + 2], lines[i + 3]);
+    }
+    pen.strokeStyle = `${INK}90`;
+    pen.stroke();
+    patterns[state] = pen.createPattern(tile, "repeat");
+  }
+  return patterns[state];
+}
+
+function labelSpan(pen, { state, semaphore, time }, x, y, room) {
+  const labels = semaphore >= 0 ? [`waiting on ${semaphoreAt(semaphore, time)}`, state] : [state];
+  labels.some((label) => write(pen, label, x, y, room, state === "running" ? "#fff" : INK, STATES[state]));
 }
 
 function drawMark(pen, kind, x, y) {
@@ -145,9 +198,8 @@ function drawSpans(pen, lane, top) {
     const left = Math.max(GUTTER, xOf(span.time));
     const right = Math.min(GUTTER + view.width, xOf(lane.spans[i + 1]?.time ?? lane.end));
     if (right - left >= 1) {
-      fill(pen, STATES[span.state], left, top, right - left, BAR);
-      const label = span.state + (span.semaphore >= 0 ? ` on ${span.semaphore}` : "");
-      if (right - left > 40) write(pen, label, left + 4, top + BAR / 2, right - left - 6);
+      fill(pen, patternOf(span.state), left, top, right - left, BAR);
+      if (right - left > 40) labelSpan(pen, span, left + 5, top + BAR / 2, right - left - 8);
     } else if (right >= left) {
       if (Math.floor(left) !== column) flush();
       column = Math.floor(left);
@@ -194,28 +246,18 @@ function drawLanes() {
   const { step, times } = ticks();
   for (const time of times) {
     fill(axis, FAINT, xOf(time), 4, 1, 16);
-    write(axis, duration(time, step), xOf(time) + 4, 10, xOf(view.to) - xOf(time) - 4, FAINT);
+    write(axis, duration(time, step), xOf(time) + 4, 10, xOf(view.to) - xOf(time) - 4, FAINT, "#fff");
     fill(pen, GRID, xOf(time), 0, 1, scroller.clientHeight);
   }
   const scroll = scroller.scrollTop, first = Math.floor(scroll / ROW);
   const shown = view.rows.slice(first, first + scroller.clientHeight / ROW + 2);
   const topOf = new Map(shown.map((lane, i) => [lane.index, (first + i) * ROW - scroll]));
-  for (const lane of shown) drawSpans(pen, lane, topOf.get(lane.index) + BAR_TOP);
   for (const lane of shown) drawMarks(pen, lane, topOf.get(lane.index), topOf);
+  for (const lane of shown) drawSpans(pen, lane, topOf.get(lane.index) + BAR_TOP);
   $("names").replaceChildren(...shown.map((lane, i) => nameOf(lane, (first + i) * ROW)));
 }
 
 // ---- Memory: high addresses at the top. The map is on the left, its history beside it.
-
-function busiestMoment() {
-  const changes = blocks.flatMap((block) => [[block.start, 1], [block.end, -1]]);
-  let live = 0, most = 0, moment = 0;
-  for (const [time, change] of changes.sort((a, b) => a[0] - b[0] || a[1] - b[1])) {
-    live += change;
-    if (live > most) [most, moment] = [live, time];
-  }
-  return moment;
-}
 
 // The widest range that no block ever touches. It is drawn as a thin band.
 const untouched = (() => {
@@ -229,7 +271,8 @@ const untouched = (() => {
 })();
 
 const MAP_LEFT = 76, BAND = 26;
-const memory = { height: 1, pen: null };
+const places = new Set(blocks.map((block) => block.address)).size;
+const memory = { height: BAND + clamp(20 * places + 20, 60, 260), pen: null };
 
 // The stacks' end and the heap's end each have a scale of their own.
 function yOf(address) {
@@ -253,12 +296,12 @@ function drawBlock(pen, block, left, right, labelled) {
 }
 
 function drawBand(pen, left, width) {
+  pen.clearRect(left, 0, width, memory.height);
   fill(pen, FREE, left, 0, width, memory.height);
   fill(pen, "#fff", left, yOf(untouched[1]), width, BAND);
 }
 
 function drawMemoryHistory() {
-  memory.height = $("map").clientHeight;
   const pen = memory.pen = surface($("memory"), GUTTER + view.width, memory.height);
   const band = yOf(untouched[1]), pixel = (view.to - view.from) / view.width;
   const drawnUntil = new Map();
@@ -267,8 +310,10 @@ function drawMemoryHistory() {
     const start = Math.max(block.start, view.from), end = Math.min(block.end, view.to);
     if (start > end || end < drawnUntil.get(block.address) + pixel / 2) continue;
     drawnUntil.set(block.address, end);
+    pen.globalAlpha = 0.8; // the cursor shows through
     drawBlock(pen, block, xOf(start), xOf(end), false);
   }
+  pen.globalAlpha = 1;
   const skipped = `${count(untouched[1] - untouched[0], "byte")} that are never used`;
   write(pen, `${skipped} are left out here`, GUTTER + 5, band + BAND / 2, view.width, FAINT);
   write(pen, hex(run.heap[1] - 1), 0, 6, MAP_LEFT, FAINT);
@@ -280,7 +325,7 @@ function drawMemoryHistory() {
 const liveAt = (time) => blocks.filter((block) => block.start <= time && time < block.end);
 
 function drawMoment() {
-  const live = liveAt(view.moment), pen = memory.pen, right = GUTTER - 10;
+  const live = liveAt(view.settled), pen = memory.pen, right = GUTTER - 10;
   drawBand(pen, MAP_LEFT, right - MAP_LEFT);
   for (const block of live) drawBlock(pen, block, MAP_LEFT, right, true);
   const growth = "\u2193 stacks    free    heap \u2191";
@@ -295,12 +340,10 @@ function drawMoment() {
     `${count(run.heap[1] - run.heap[0] - bytes(live), "byte")} free`,
   ].join("  \u00b7  ");
 
-  const top = $("axis").getBoundingClientRect(), bottom = $("map").getBoundingClientRect();
-  $("pointer").hidden = view.moment < view.from || view.moment > view.to;
-  Object.assign($("pointer").style, {
-    left: `${top.left + xOf(view.moment)}px`, top: `${top.top}px`,
-    height: `${bottom.bottom - top.top}px`,
-  });
+  for (const line of document.querySelectorAll(".cursor")) {
+    line.hidden = view.moment < view.from || view.moment > view.to;
+    line.style.left = `${xOf(view.moment)}px`;
+  }
 }
 
 function draw() {
@@ -314,11 +357,11 @@ function draw() {
 function laneDetails(x, y) {
   const lane = view.rows[Math.floor((y + $("scroller").scrollTop) / ROW)];
   if (!lane) return [];
-  const lines = [who(lane)], index = upTo(lane.spans, view.moment) - 1, span = lane.spans[index];
+  const lines = [who(lane)], index = upTo(lane.spans, timeOf(x)) - 1, span = lane.spans[index];
   if (x < GUTTER) return lines;
-  if (span && view.moment <= lane.end) {
+  if (span && timeOf(x) <= lane.end) {
     const length = (lane.spans[index + 1]?.time ?? lane.end) - span.time;
-    const on = span.semaphore >= 0 ? ` on semaphore ${span.semaphore}` : "";
+    const on = span.semaphore >= 0 ? ` on ${semaphoreAt(span.semaphore, span.time)}` : "";
     lines.push(`${span.state}${on} from ${duration(span.time, 1e3)}, for ${duration(length)}`);
   }
   const first = upTo(lane.marks, timeOf(x - 5)), near = upTo(lane.marks, timeOf(x + 5)) - first;
@@ -328,47 +371,13 @@ function laneDetails(x, y) {
   return near > 6 ? [...lines, `and ${near - 6} more: zoom in`] : lines;
 }
 
-function blockDetails(_x, y) {
-  const block = liveAt(view.moment).find(({ address, size }) =>
+function blockDetails(x, y) {
+  const block = liveAt(x < GUTTER ? view.settled : timeOf(x)).find(({ address, size }) =>
     yOf(address + size) - 0.5 <= y && y <= yOf(address) + 0.5);
   if (!block) return [];
   const until = block.end === Infinity ? "never freed" : `until ${duration(block.end, 1e3)}`;
   return [describeBlock(block), `${count(block.size, "byte")} at ${hex(block.address)}`,
           `from ${duration(block.start, 1e3)}, ${until}`];
-}
-
-function show(from, length) {
-  length = clamp(length, CLOSEST_ZOOM, total);
-  view.from = clamp(from, 0, total - length);
-  view.to = view.from + length;
-  draw();
-}
-
-function zoom(factor, around = clamp(view.moment, view.from, view.to)) {
-  const old = view.to - view.from, length = clamp(old * factor, CLOSEST_ZOOM, total);
-  show(around - (around - view.from) * length / old, length);
-}
-
-const pan = (pixels) => show(timeOf(GUTTER + pixels), view.to - view.from);
-
-function point(event, details) {
-  const { offsetX: x, offsetY: y } = event, tip = $("tip");
-  if (event.buttons === 1) pan(-event.movementX);
-  if (x >= GUTTER) view.moment = clamp(timeOf(x), view.from, view.to);
-  drawMoment();
-  tip.textContent = details(x, y).join("\n");
-  tip.hidden = !tip.textContent;
-  tip.style.left = "0";
-  tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8)}px`;
-  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 8)}px`;
-}
-
-function turnWheel(event) {
-  if (event.offsetX < GUTTER) return; // over the names, it scrolls the rows
-  event.preventDefault();
-  const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
-  if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) pan(event.deltaX * pixels);
-  else zoom(2 ** (event.deltaY * pixels / 200), timeOf(event.offsetX));
 }
 
 function drawLegend() {
@@ -380,8 +389,8 @@ function drawLegend() {
   const occurs = (name) => lanes.some((lane) =>
     lane.spans.some((span) => span.state === name) || lane.marks.some((m) => m.kind === name));
   for (const state of Object.keys(STATES).filter(occurs)) {
-    const swatch = document.createElement("i");
-    swatch.style.background = STATES[state];
+    const swatch = document.createElement("canvas");
+    fill(surface(swatch, 24, 14), patternOf(state), 0, 0, 24, 14);
     entry(swatch, state);
   }
   for (const kind of Object.keys(MARKS).filter(occurs)) {
@@ -390,27 +399,3 @@ function drawLegend() {
     entry(canvas, kind);
   }
 }
-
-for (const [id, details] of [["axis", () => []], ["lanes", laneDetails], ["memory", blockDetails]]) {
-  $(id).addEventListener("pointermove", (event) => point(event, details));
-  $(id).addEventListener("pointerleave", () => { $("tip").hidden = true; });
-  $(id).addEventListener("wheel", turnWheel, { passive: false });
-}
-const KEYS = {
-  "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2), "0": () => show(0, total),
-  ArrowLeft: () => pan(-view.width / 5), ArrowRight: () => pan(view.width / 5),
-};
-addEventListener("keydown", (event) => event.ctrlKey || event.metaKey || KEYS[event.key]?.());
-addEventListener("resize", draw);
-$("scroller").addEventListener("scroll", drawLanes);
-for (const [id, key] of [["in", "+"], ["out", "-"], ["all", "0"]]) $(id).onclick = KEYS[key];
-
-document.title = `${run.title} - Vexin timeline`;
-$("title").textContent = run.title;
-$("summary").textContent = `${lanes.length.toLocaleString("en")} processes and ` +
-  `${count(run.events, "event")} in ${duration(run.end)}. The run ${run.ending}.`;
-$("warning").textContent = run.warning;
-$("warning").hidden = !run.warning;
-drawLegend();
-draw();
-draw(); // the first gave the canvases their sizes, which moved the layout
