@@ -15,6 +15,15 @@ enum {
     DATE_DST_AUTO
 };
 
+/* Hours west of UTC. */
+enum {
+    TIMEZONE = 0,
+    ZONE_EST = 5,
+    ZONE_CST,
+    ZONE_MST,
+    ZONE_PST
+};
+
 struct dateinfo {
     uint32 dt_boot;     /* when clktime was 0 */
     bool8 dt_bootvalid; /* it is, after the first gettime */

@@ -6,9 +6,25 @@
 #define SHELL_OK    0
 #define SHELL_ERROR 1
 
+#define SHELL_PROMPT "xsh $ "
+
 enum {
+    SHELL_ARGLEN = SHELL_BUFLEN + SHELL_MAXTOK, /* a line's words, and their NULs */
     SHELL_EXIT = -3,         /* from a built-in command, it ends the shell */
     SHELL_CMDPRIO = INITPRIO /* a command's priority, unless the shell's is lower */
+};
+
+/* Characters, by the book's names. */
+enum {
+    SH_NEWLINE = '\n',
+    SH_EOF = 'D' - '@',
+    SH_AMPER = '&',
+    SH_BLANK = ' ',
+    SH_TAB = '\t',
+    SH_SQUOTE = '\'',
+    SH_DQUOTE = '"',
+    SH_LESS = '<',
+    SH_GREATER = '>'
 };
 
 struct cmdent {

@@ -3,6 +3,8 @@
 
 #include <kernel.h>
 
+shellcmd xsh_argecho(int nargs, char *args[]);
+shellcmd xsh_cat(int nargs, char *args[]);
 shellcmd xsh_check(int nargs, char *args[]);
 shellcmd xsh_clear(int nargs, char *args[]);
 shellcmd xsh_date(int nargs, char *args[]);

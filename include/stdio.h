@@ -17,6 +17,10 @@ int scanf(const char *format, ...);
 int fscanf(int device, const char *format, ...);
 int sscanf(const char *input, const char *format, ...);
 
+/* Each formats, and calls put(argument, c), or put(c), for each character. */
+void _fdoprnt(const char *format, va_list arguments, void *put, int argument);
+void _doprnt(const char *format, va_list arguments, void *put, ...);
+
 char *fgets(char *buffer, int size, int device);
 int fputs(const char *string, int device);
 int fgetc(int device);

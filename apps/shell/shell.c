@@ -209,7 +209,7 @@ process shell(did32 device)
             VEXIN_CHECKED ? "checked" : "fast");
     for (bool8 staying = TRUE; staying;) {
         control(device, TC_BREAKTO, NULLPROC, 0); /* Ctrl-C only cancels the line */
-        fprintf(device, "xsh $ ");
+        fprintf(device, SHELL_PROMPT);
 
         status outcome = read_line(device, buffer);
 

@@ -131,5 +131,9 @@ void report_stopped(struct unwinder place, bool8 interrupts_enabled)
     else if (!idling)
         report_print(
             "  hint: A loop that never blocks starves every lower priority.\n");
+    if (!VEXIN_CHECKED && !idling && image_is_program_code(place.pc))
+        report_print(
+            "  With --fast, a variable that a loop shares with another process "
+            "must be volatile.\n");
     report_verdict(VERDICT_STOPPED);
 }

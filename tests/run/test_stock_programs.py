@@ -161,6 +161,24 @@ def test_the_books_main_ends_once_the_input_is_used_up(tmp_path, typed):
     assert done.stdout.endswith("late")
 
 
+def test_a_plain_inline_function_and_a_printf_of_its_own(tmp_path):
+    source = """inline int square(int x) { return x * x; }
+    void say(char *format, ...) {
+        va_list list;
+        va_start(list, format);
+        _fdoprnt(format, list, putc, CONSOLE);
+    }
+    void main(void) {
+        char *words[] = {"argecho", "a b"};
+        say(SHELL_PROMPT "%d %d\\n", square(7), TIMEZONE);
+        xsh_argecho(2, words);
+        xsh_cat(1, words);
+    }"""
+    assert prints(tmp_path, XINU + source, stdin="hi\n") == (
+        'xsh $ 49 0\nargs[0] is "argecho"\nargs[1] is "a b"\nhi\nhi\n'
+    )
+
+
 def test_a_return_beside_a_newline_does_not_reach_a_pipe(tmp_path):
     source = """void main(void) {
         kprintf("a\\n\\rb\\r\\n\\r1\\r2\\n");

@@ -18,18 +18,23 @@ _PARTS = {
         r"(lfs|lfl|rfs|rfl|rds)(init|open|close|read|write|seek|getc|putc|control)"
         r"|lfs(create|check)|nam(map|open|init|repl)|mount|Lf_data|NAMESPACE"
         r"|[LR]FILESYS|[LR]FILE\d"
-        r"|RDISK|RAM0|(F|LF|RF)_(MODE|CTL)_\w+|FILE|fopen|fclose|fread|fwrite|xsh_cat"
+        r"|RDISK|RAM0|(F|LF|RF)_(MODE|CTL)_\w+|FILE|fopen|fclose|fread|fwrite"
         r"|(file|name|lfilesys|rfilesys|rdisksys|ramdisk)\.h"
     ),
     "a device of another board": (
         r"(in|out)(b|w|l|sw)|set_evec|pci_\w+|spi(init|control)|gpio\w+|GPIO\d|SPI\d"
         r"|(pci|spi|gpio|uart|i386|armv7a)\.h"
     ),
+    "the insides of the book's tty driver and shell": (
+        r"ttytab|ttycblk|Ntty|TY_[IO]M\w+|TY_[IOE]BUFLEN|dv(csr|irq|intr)|DEVNAMLEN"
+        r"|lexan|addargs|SH_TOK_\w+|SHELL_(BAN\d|\w+MSG)"
+    ),
 }
 _MISSING = re.compile(
     r"undefined reference to `(\w+)'|error: '(\w+)' undeclared"
     r"|error: unknown type name '(\w+)'|fatal error: (\S+): No such file"
     r"|error: invalid use of undefined type 'struct (\w+)'"
+    r"|has no member named '(dv\w+)'"
 )
 
 

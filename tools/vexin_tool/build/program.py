@@ -17,6 +17,8 @@ from .linkage import Linkage
 
 Carried = Sequence[Sequence[Path]]  # user programs, each as its files
 
+_INLINE = re.compile(rb"(?m)^(?!static)[\w ]*\binline\b[\w\s*]*?(\w+)\s*\(")
+_OLD_INLINE = ("-fgnu89-inline", "-w")  # the first try has given the warnings
 _IN_APPS = re.compile("shell|xsh_|cmdtab|ncmd|snapshot_|example_")
 _IN_USER_MODE = re.compile(
     "kfork|kexecv|vm_|usertab|user_|image_|swap_|daemon_"
@@ -68,7 +70,21 @@ def _compile_all(
             sys.stderr.write(compiling.compile_file(flags, ours, source, objects[-1]))
     if not objects:
         raise UserError("give at least one .c file; headers are found by #include")
+    if _OLD_INLINE[0] not in flags and _inlined_only(objects, sources):
+        return _compile_all(kernel, [*flags, *_OLD_INLINE], sources, work)
     return objects
+
+
+def _inlined_only(objects: Sequence[Path], sources: Sequence[Path]) -> bool:
+    """Whether a function is plain `inline`, which old C defines and new C does not."""
+    files = (t for s in sources for t in compiling.with_own_headers(s).values())
+    names = {name for t in files for name in _INLINE.findall(text.narrow(t))}
+    if not names:
+        return False
+    listing = toolchain.call([*toolchain.binutil("nm"), "-gP", *objects], "nm failed")
+    kinds = re.findall(r"(?m)^(\w+) (\w)\b", listing)
+    missing = {n for n, k in kinds if k == "U"} - {n for n, k in kinds if k != "U"}
+    return any(name.decode() in missing for name in names)
 
 
 def _user_program(kernel: Kernel, files: Sequence[Path], work: Path) -> Path:
