@@ -44,3 +44,5 @@ devcall ttywrite(struct dentry *device, const char *buffer, int32 count);
 #define TC_NOBREAK 34
 /* Returns whether piped input is known to have been read to its end. */
 #define TC_USEDUP 35
+/* Returns whether input is typed at a terminal, in cooked mode and with echo. */
+#define TC_ATKEYS 36

@@ -1,7 +1,6 @@
 /* The shell: read a line, cut it into words, and run the command as a process. */
-#include <ctype.h>
-
 #include "apps/shell/commands.h"
+#include "apps/shell/editor.h"
 
 /*
  * A parsed line. Each command gets its own copy, since the shell goes on to the next.
@@ -14,23 +13,6 @@ struct line {
     char characters[SHELL_BUFLEN]; /* the words, each ending in a NUL */
 };
 
-/* Reads a line without its newline. Returns OK, EOF, or SYSERR if it was too long. */
-static status read_line(did32 device, char *buffer)
-{
-    int length = 0, c;
-
-    while ((c = fgetc(device)) != EOF && c != '\n') {
-        if (length < SHELL_BUFLEN)
-            buffer[length++] = iscntrl(c) && c != '\t' ? '?' : (char)c;
-    }
-    if (c == EOF)
-        putc(device, '\n');
-    if (length == SHELL_BUFLEN)
-        return SYSERR;
-    buffer[length] = '\0';
-    return c == EOF && length == 0 ? EOF : OK;
-}
-
 /*
  * Copies one word, less its quotes. Returns what follows it, or NULL for an open quote.
  */
@@ -38,7 +20,7 @@ static const char *copy_word(const char *in, char **out)
 {
     char quote = 0;
 
-    for (; *in != '\0' && (quote != 0 || (!isblank(*in) && *in != '&')); in++) {
+    for (; *in != '\0' && (quote != 0 || strchr(" \t&|<>", *in) == NULL); in++) {
         if (*in == quote)
             quote = 0;
         else if (quote == 0 && (*in == '"' || *in == '\''))
@@ -60,6 +42,11 @@ static const char *split(const char *in, struct line *line)
     while (*(in += strspn(in, " \t")) != '\0') {
         if (line->background)
             return "& must come last";
+        if (*in == '|')
+            return "there are no pipes, so | cannot work; quote it to pass it on";
+        if (*in == '<' || *in == '>')
+            return "there are no files, so < and > cannot work; quote them to pass "
+                   "them on";
         if (*in == '&') {
             line->background = TRUE;
             in++;
@@ -209,9 +196,8 @@ process shell(did32 device)
             VEXIN_CHECKED ? "checked" : "fast");
     for (bool8 staying = TRUE; staying;) {
         control(device, TC_BREAKTO, NULLPROC, 0); /* Ctrl-C only cancels the line */
-        fprintf(device, SHELL_PROMPT);
 
-        status outcome = read_line(device, buffer);
+        status outcome = shell_read_line(device, buffer);
 
         if (outcome == EOF)
             break;

@@ -69,6 +69,8 @@ devcall ttycontrol(struct dentry *device, int32 function, int32 argument, int32 
         return send_breaks_to(argument);
     case TC_USEDUP:
         return tty->ended && tty->arrived.count == 0 && tty->taken == tty->length;
+    case TC_ATKEYS:
+        return !tty->piped && tty->mode == TC_MODEC && tty->echo;
     case TC_BROKEN:
         return tty->broken;
     case TC_NOBREAK:

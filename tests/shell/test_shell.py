@@ -154,6 +154,39 @@ def terminal(fast):
         yield opened
 
 
+def test_history_cursor_keys_and_completion(terminal):
+    up, down, right, left, home = (f"\x1b[{key}" for key in "ABCDH")
+    for keys, answer in [
+        ("ech\tone\r", "one"),
+        (f"cho zoë!{left}{left}{right}s{home}e\r", "zoës!"),
+        (f"{up}{up}{left}{left}\x1b[3~\r", "oe"),
+        (f"echo new{up}{up}{down}{down}er\r", "newer"),
+        ("help upt\t\r", "show the time since boot"),
+        ("echo " + "x" * 300 + "\r", "xsh: line too long"),
+    ]:
+        terminal.type(keys)
+        terminal.expect("\n")
+        assert terminal.expect(PROMPT).strip().endswith(answer)
+    terminal.type("mem\t")
+    assert terminal.expect(PROMPT).split() == ["mem", "memdump", "memstat"]
+    terminal.type("\x15cat\rab\x7fc\x1b[A\r\x04")  # a command gets the plain tty
+    terminal.expect("ab\b \bc\nac\n")
+
+
+def test_pipes_and_redirection_are_refused_unless_quoted():
+    said = answers("ps | echo", "echo a>b", "echo <a", "echo '|' \">\"")
+    assert ["no pipes" in said[0], "no files" in said[1], "no files" in said[2]] == [
+        1
+    ] * 3
+    assert said[3] == "| >\n"
+
+
+def test_every_command_fits_80_columns():
+    lines = "help;ps;memstat;sems;devdump;demo;run;vmstat;memdump 20000;date;echo >"
+    said = "".join(answers("sleep 9 &", *lines.split(";"), "kill 3"))
+    assert [line for line in said.splitlines() if len(line) > 80] == []
+
+
 def test_line_editing_on_a_terminal(terminal):
     terminal.type("junk\x15echo oné\x7fe wrong \x17tw\x1b[A\x1b[3~o\r")
     assert terminal.expect(PROMPT).endswith("\none two\n")

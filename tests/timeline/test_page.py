@@ -199,13 +199,15 @@ def test_the_tables_are_those_that_gdb_sees_at_the_same_step(page, tmp_path):
     browser = page("pipeline.c", "--seed", 3)
     first = 1 + browser.value("steps.findIndex((s) => s.events[0]?.[0] === 'switch')")
     (tmp_path / "tables.py").write_text(GDB_TABLES)
-    commands = [f"source {tmp_path}/tables.py", "break end_step"]
+    commands = [f"source {tmp_path}/tables.py", "tbreak main", "reverse-continue"]
+    commands += ["break end_step"]
     commands += ["ignore $bpnum 29", "continue", "python tables()"] * 6
     words = [
         "debug",
         PROGRAMS / "pipeline.c",
         "--seed",
         "3",
+        "--record",
         "--",
         "-batch",
     ]
