@@ -40,8 +40,7 @@ static void print_map(struct snapshot *page)
 
 static void describe(struct snapshot *page, int32 unused)
 {
-    snapshot_printf(page,
-                    "%u bytes of memory: %u of kernel, %u of heap, %u free\n",
+    snapshot_printf(page, "%u bytes of memory: %u of kernel, %u of heap, %u free\n",
                     (uintptr)maxheap + 1, image_end - image_start,
                     (char *)maxheap + 1 - (char *)minheap, memlist.mlength);
     snapshot_printf(page, "Free list:\n  Address        Length\n");

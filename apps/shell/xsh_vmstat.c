@@ -44,11 +44,10 @@ shellcmd xsh_vmstat(int nargs, char *args[])
     printf("card         %u pages read, %u written\n", now.pages_read,
            now.pages_written);
     printf("commands     %u to the card\n", now.card_commands);
-    printf(
-        "faults       %u: %u zero fill, %u from file, %u copy on write, %u from swap, "
-        "%u for a bit\n",
-        now.faults, now.zero_fills, now.loads, now.copies, now.page_ins,
-        now.bit_faults);
+    printf("faults       %u: %u zero fill, %u from file, %u copy on write,\n"
+           "             %u from swap, %u for a bit\n",
+           now.faults, now.zero_fills, now.loads, now.copies, now.page_ins,
+           now.bit_faults);
     printf("evictions    %u, of which %u were clean\n", now.evictions,
            now.clean_evictions);
     printf("scan rate    %u frames/s; %u scanned\n", now.scan_rate, now.scanned);
