@@ -103,3 +103,10 @@ def test_a_launch_file_that_is_not_understood_is_left_alone(launch_file, content
     with pytest.raises(UserError, match="launch.json was left alone"):
         vscode.write_launch_file("gdb")
     assert launch_file.read_text() == content
+
+
+def test_text_in_a_code_page_keeps_its_bytes(launch_file):
+    theirs = '{"name": "отладка"}'.encode("cp1251")
+    launch_file.write_bytes(b'{"configurations": [%b]}' % theirs)
+    vscode.write_launch_file("gdb")
+    assert theirs in launch_file.read_bytes() and b"Vexin" in launch_file.read_bytes()

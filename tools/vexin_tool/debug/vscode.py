@@ -76,7 +76,8 @@ def _with_entry(content: str, ours: dict[str, object]) -> str:
 
 
 def write_launch_file(gdb: str) -> None:
-    old = text.decode(text.read_bytes(LAUNCH_FILE)) if LAUNCH_FILE.exists() else ""
+    data = text.read_bytes(LAUNCH_FILE) if LAUNCH_FILE.exists() else b""
+    old = text.narrow(data).decode(errors="surrogateescape")  # any code page survives
     try:
         new = _with_entry(old if old.strip() else _EMPTY, _entry(gdb))
     except ValueError as error:
@@ -85,4 +86,4 @@ def write_launch_file(gdb: str) -> None:
         ) from None
     if new != old:
         LAUNCH_FILE.parent.mkdir(exist_ok=True)
-        LAUNCH_FILE.write_text(new, encoding="utf-8")
+        LAUNCH_FILE.write_bytes(new.encode(errors="surrogateescape"))
