@@ -345,7 +345,8 @@ def test_break_switch_stops_at_every_switch_or_at_one_process():
 @pytest.mark.long
 def test_the_commands_survive_a_changed_kernel(tmp_path):
     tree = tmp_path / "a tree"
-    shutil.copytree(ROOT, tree, ignore=shutil.ignore_patterns("build", ".git", "tests"))
+    unwanted = {str(ROOT): ["build", ".git", "tests"]}
+    shutil.copytree(ROOT, tree, ignore=lambda folder, _: unwanted.get(folder, []))
     for header, opening in (
         ("process.h", "struct procent {"),
         ("semaphore.h", "struct sentry {"),

@@ -102,7 +102,9 @@ CASE(paged_scans_faster_as_free_memory_falls)
 
         kprintf("%u free: %d frames/s; by the rule, %d\n", vm_counts.free_frames, rate,
                 wanted /= 25);
-        EXPECT_TRUE(rate > last && abs(rate - wanted) <= wanted / 10);
+        /* How soon it reaches the top depends on the size of the compiled program. */
+        EXPECT_TRUE(rate > last || wanted == (int32)vm_counts.fastscan);
+        EXPECT_TRUE(abs(rate - wanted) <= wanted / 10);
         last = rate;
         kill_every_user();
     }
