@@ -20,7 +20,6 @@ LEVELS = ("lib/", "arch/", "mm/", "proc/", ("dev/", "kernel/", "config/"), "vm/"
 LEVELS += ("apps/", "checks/")  # the checks may call anything
 BOARD_SOURCES = layout.sources_in(ROOT, (*layout.KERNEL_FOLDERS, "vm", "apps"))
 
-UNTYPED = ["tools/bench/user.py"]
 Job = TypeVar("Job")
 Source = tuple[str, list[str]]  # a file, and its further flags
 
@@ -108,7 +107,6 @@ def flake8() -> str:
 
 def mypy() -> str:
     sources = [name for name in files("*.py") if name.startswith("tools/")]
-    sources = [name for name in sources if name not in UNTYPED]
     return python_module("mypy", "--strict", "--cache-dir=build/mypy", *sources)
 
 

@@ -22,13 +22,13 @@ EXACT = "shift=0,sleep=off"
 HANDSPREADS = (1, 8, 16, 32, 64, 128, 192, 255)
 
 
-def build(fast, settings, work):
+def build(fast: bool, settings: tuple[str, ...], work: Path) -> Path:
     kernel = Kernel(Configuration(fast, settings))
     carried = [[HERE.parents[1] / "tests/user/work.c"]]
     return program.build_image(kernel, [HERE / "user.c"], work, carried)
 
 
-def figures(machine):
+def figures(machine: board.Board) -> dict[str, int]:
     run = session.capture(machine, 600)
     if run.status != 0:
         sys.exit(f"the benchmark failed:\n{run.reports}")
@@ -36,13 +36,13 @@ def figures(machine):
     return {name: int(number) for name, number in found}
 
 
-def instructions(model, fast):
+def instructions(model: str, fast: bool) -> dict[str, int]:
     with options.work_folder() as work:
         image = build(fast, (f"USER_MEMORY={model}", "SD_DELAY=0"), work)
         return figures(board.Board(image, work, icount=EXACT, card=16 << 20))
 
 
-def four_times_the_area():
+def four_times_the_area() -> None:
     print("\nWriting and then reading 16M in the default area of 4M:")
     print("SWAP_CLUSTER  board's ms  commands  pages moved  host's s")
     for cluster in (1, 15):
@@ -57,7 +57,7 @@ def four_times_the_area():
         )
 
 
-def growth():
+def growth() -> None:
     print("\nFor each process or page, in the fast build, at two sizes:")
     print(f"{'':22}{'instructions':>20}{'bytes from getmem':>20}")
     print(f"{'':22}" + f"{'usual':>10}{'ten times':>10}" * 2)
@@ -77,7 +77,7 @@ def growth():
             print(f"{model:12}{kind:10}" + "".join(f"{cell:10}" for cell in cells))
 
 
-def main():
+def main() -> None:
     columns = [
         instructions(model, fast)
         for model in ("paged", "contiguous")
