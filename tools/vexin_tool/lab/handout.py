@@ -24,7 +24,9 @@ _BESIDE_THE_ZIP = (
     "tools/packages.txt",
 )
 _LINK = re.compile(rb"!?\[([^]]*)\]\(([^):#]+)[^):]*\)")
-_FOR_DEVELOPERS = ("tools/lint", "tools/line_coverage", "tools/bench/", "tools/install")
+_FOR_DEVELOPERS = tuple(
+    f"tools/{name}" for name in ("lint", "line_coverage", "bench/", "install", "debian")
+)
 
 
 def _filled(template: str, lab: Lab, **more: str) -> bytes:
