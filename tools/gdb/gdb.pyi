@@ -9,6 +9,7 @@ COMMAND_DATA: int
 COMPLETE_NONE: int
 INLINE_FRAME: int
 SIGTRAMP_FRAME: int
+TYPE_CODE_PTR: int
 frame_filters: dict[str, Any]
 
 class error(RuntimeError): ...
@@ -20,10 +21,12 @@ class Field:
     bitpos: int
 
 class Type:
+    code: int
     sizeof: int
     def fields(self) -> list[Field]: ...
     def range(self) -> tuple[int, int]: ...
     def pointer(self) -> Type: ...
+    def strip_typedefs(self) -> Type: ...
     def target(self) -> Type: ...
 
 class Value:
