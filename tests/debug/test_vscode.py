@@ -16,6 +16,7 @@ PROGRAM = ROOT / "tests/debug/overrun.c"
 def test_an_editor_attaches_from_a_long_path_and_sees_the_fault(tmp_path):
     workspace = tmp_path / ("a long name " * 10).strip()
     workspace.mkdir()
+    (workspace / ".vexin").mkdir()  # as in a handout
     with subprocess.Popen(
         [*VEXIN, "debug", PROGRAM, "--vscode"],
         cwd=workspace,
@@ -63,7 +64,7 @@ def test_an_editor_attaches_from_a_long_path_and_sees_the_fault(tmp_path):
         ("teller", str(PROGRAM)),
         ("userret", str(ROOT / "proc/userret.c")),
     ]
-    assert [path.name for path in workspace.iterdir()] == [".vscode"]
+    assert [path.name for path in workspace.glob("*/*")] == ["launch.json"]
 
 
 @pytest.fixture

@@ -141,6 +141,7 @@ def main(args: argparse.Namespace) -> int:
     gdb = choice.gdb_with_python()
     if args.vscode:
         args.wait, args.link = True, vscode.LINK
+        vscode.LINK.parent.mkdir(exist_ok=True)
     counted = is_counted(args, args.record)
     source = debugger.console_input(args.wait)
     if args.input:

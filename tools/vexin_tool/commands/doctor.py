@@ -110,7 +110,7 @@ def _another(*probes: str) -> str:
 
 
 def _kernel_or(remedy: str) -> str:
-    if (paths.ROOT / "Makefile").exists():  # an installation has none
+    if _is_handout() or (paths.ROOT / "Makefile").exists():  # not an installation
         return f"If you have edited the kernel, look there first.\n{remedy}"
     return remedy
 

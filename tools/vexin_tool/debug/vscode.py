@@ -12,7 +12,7 @@ from .debugger import SETUP
 
 NAME = "Vexin"
 LAUNCH_FILE = Path(".vscode/launch.json")
-LINK = Path(".vexin")  # to the run's folder, so that one entry serves every run
+LINK = Path(".vscode/board")  # to the run's folder, so one entry serves every run
 
 _EMPTY = '{\n    "version": "0.2.0",\n    "configurations": []\n}\n'
 _STRING = r'"(?:[^"\\]|\\.)*"'
