@@ -69,6 +69,8 @@ class Word:
 
 class SavedFrame:
     def __init__(self, process: Process) -> None:
+        if process.state == "zombie":
+            raise gdb.GdbError(f"{process} is a zombie: it has ended, and has no stack")
         self.process = process
         layout = gdb.lookup_type("struct switch_frame")
         self._offsets = {

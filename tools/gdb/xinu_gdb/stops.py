@@ -19,7 +19,9 @@ _ENDINGS = {
 }
 _HANDLERS = ("fault_handle", "print_ending")  # of the kernel's faults, and user mode's
 # The kernel's functions between a mistake and its trap.
+_RAISERS: tuple[str, ...]
 _RAISERS = ("trap_raise", "fault_", "panic", "__stack_chk_fail", "__aeabi_", "__udiv")
+_RAISERS += ("user_malloc_mistake",)
 _SECONDS_FOR_OUTPUT = 5
 
 # `vexin debug` removes this file once it has shown all that the board has printed.

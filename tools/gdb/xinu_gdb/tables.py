@@ -68,14 +68,16 @@ def _state_name(state: int) -> str:
 
 def _process(pid: int, entry: gdb.Value, raw: bytes) -> Process:
     name = raw[target.offsets(entry.type)["prname"] :][: entry["prname"].type.sizeof]
+    state = _state_name(unsigned(entry["prstate"]))
+    has_message = int(entry["prhasmsg"]) and state != "zombie"
     return Process(
         pid,
         target.printable(name),
-        _state_name(unsigned(entry["prstate"])),
+        state,
         int(entry["prprio"]),
         int(entry["prparent"]),
         int(entry["prsem"]),
-        unsigned(entry["prmsg"]) if int(entry["prhasmsg"]) else None,
+        unsigned(entry["prmsg"]) if has_message else None,
         unsigned(entry["prstkptr"]),
         unsigned(entry["prstkbase"]),
         unsigned(entry["prstklen"]),
