@@ -9,6 +9,9 @@
 #include "vm/daemon.h"
 #include "vm/model.h"
 
+/* Records and tables that fit together leave no slivers on getmem's free list. */
+#define RECORD_SIZE ((sizeof(struct image) + TABLE_SIZE - 1) / TABLE_SIZE * TABLE_SIZE)
+
 struct image *image_list;
 uint32 image_count, image_total_pages;
 
@@ -67,14 +70,14 @@ static void free_tables_and_record(struct image *image)
 {
     fit_tables(&image->space, 0);
     remove_table(middle_of(&image->space, DIRECTORY_ENTRIES - 1));
-    freemem(image, sizeof *image);
+    freemem(image, RECORD_SIZE);
 }
 
 struct image *image_create(const struct program *program, uintptr heap_end)
 {
-    struct image *image = (struct image *)getmem(sizeof *image);
+    struct image *image = vm_getmem(RECORD_SIZE, TABLE_SIZE);
 
-    if (image == (struct image *)SYSERR)
+    if (image == NULL)
         return NULL;
     memset(image, 0, sizeof *image);
     image->program = *program;

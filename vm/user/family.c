@@ -95,10 +95,13 @@ void family_end(pid32 pid)
     if (user->siblings == NULL)
         return;
 
-    /* wait gives the lowest pid first. Most children belong at one end of the list. */
+    /* wait gives the lowest pid first. Most children go first, last or after pid - 1.
+     */
     struct children *ended = &usertab[user->waiter].ended;
     pid32 previous = pid < ended->first ? NULLPROC : ended->last;
 
+    if (usertab[pid - 1].siblings == ended)
+        previous = pid - 1;
     while (previous > pid)
         previous = usertab[previous].previous_sibling;
     leave(pid);

@@ -35,23 +35,34 @@ void user_registers_start(struct user_registers *registers, uintptr entry, uintp
         .r = {first, second}, .sp = sp, .pc = entry, .cpsr = PSR_USER | PSR_FIQ_MASKED};
 }
 
-/* The TLB holds nothing for unmapped addresses, so only space_unmap must empty it. */
-VEXIN_INLINE void space_map(const struct space *space)
+/* Entries are copied several at a time, so that a large image costs little more. */
+#define GROUP 16
+
+struct group {
+    uint32 words[GROUP];
+};
+
+VEXIN_INLINE void copy_entries(const directory_entry *from, uint32 low_tables)
 {
     uint32 *window = &mmu_directory[USER_BASE / SECTION_SIZE];
 
-    for (uint32 i = 0; i < space->low_tables; i++)
-        window[i] = space->directory[i].folded.word;
-    window[DIRECTORY_ENTRIES - 1] = space->directory[DIRECTORY_ENTRIES - 1].folded.word;
+    window[0] = from[0].folded.word;
+    for (uint32 i = 0; low_tables > 1 && i < low_tables; i += GROUP)
+        *(struct group *)&window[i] = *(const struct group *)&from[i];
+    window[DIRECTORY_ENTRIES - 1] = from[DIRECTORY_ENTRIES - 1].folded.word;
+}
+
+/* The TLB holds nothing for unmapped addresses, so only space_unmap must empty it. */
+VEXIN_INLINE void space_map(const struct space *space)
+{
+    copy_entries(space->directory, space->low_tables);
 }
 
 VEXIN_INLINE void space_unmap(const struct space *space)
 {
-    uint32 *window = &mmu_directory[USER_BASE / SECTION_SIZE];
+    static const directory_entry nothing[DIRECTORY_ENTRIES];
 
-    for (uint32 i = 0; i < space->low_tables; i++)
-        window[i] = 0;
-    window[DIRECTORY_ENTRIES - 1] = 0;
+    copy_entries(nothing, space->low_tables);
     tlb_forget_all();
 }
 

@@ -180,6 +180,13 @@ VEXIN_INLINE void copy_fifo_words(volatile uint32 *to, const volatile uint32 *fr
                      : "r2", "r3", "r4", "r5", "r6", "r7", "r8", "r9", "memory");
 }
 
+/* QEMU refills the FIFO only after the status has been read, so look twice. */
+VEXIN_INLINE bool8 fifo_fills(void)
+{
+    (void)PL181->status;
+    return (PL181->status & FIFO_IS_FULL) != 0;
+}
+
 /* Each moves as much as the FIFO allows, and returns where it stopped. */
 static uint32 *send_words(uint32 *word, const uint32 *end)
 {
@@ -190,7 +197,7 @@ static uint32 *send_words(uint32 *word, const uint32 *end)
 
 static uint32 *receive_words(uint32 *word, const uint32 *end)
 {
-    for (; word < end && (PL181->status & FIFO_IS_FULL); word += FIFO_WORDS)
+    for (; word < end && fifo_fills(); word += FIFO_WORDS)
         copy_fifo_words(word, PL181->fifo);
     return word;
 }
