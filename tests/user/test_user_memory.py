@@ -90,3 +90,19 @@ def test_other_seeds(image, model, seed):
 def test_a_crowd_makes_progress_in_the_smallest_area(image):
     case = "paged_lets_a_crowd_make_progress"
     check(image(case, "paged", False, "USER_RAM=64K"), "paged", case)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "model, setting",
+    [
+        *(("paged", f"PAGE_POLICY={name}") for name in ("fifo", "clock")),
+        *(
+            ("contiguous", f"USER_PLACEMENT={name}")
+            for name in ("tagged", "next-fit+cache", "lazy-buddy", "fibonacci")
+        ),
+    ],
+)
+def test_other_policies_and_schemes_take_kill_and_random_calls(image, model, setting):
+    for case in ("both_take_kill_at_any_moment", "both_survive_random_calls"):
+        check(image(case, model, False, setting), model, case, 1)

@@ -62,11 +62,6 @@ int main(int argc, char *argv[])
 
         touch(pages, 400);
         touch(pages, fork() == 0 ? count : 0);
-    } else if (strcmp(kind, "swap") == 0) { /* so many that each one is out again */
-        char *pages = sbrk(1500 * PAGE);
-
-        touch(pages, 1500);
-        touch(pages, count);
     } else {
         scan_beside_a_working_set(sbrk((128 + count) * PAGE), count);
     }

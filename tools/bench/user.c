@@ -96,7 +96,7 @@ process main(void)
     if (VM_IS_PAGED) {
         measure("zero_fill", 100, 400);
         measure("copy_on_write", 100, 400);
-        measure("swap", 100, 400);
+        measure("sweep", 1200, 2400);
     }
     return OK;
 }

@@ -16,7 +16,7 @@ OPERATIONS = {
     "fork_exit_wait": "fork, exit and wait",
     "zero_fill": "page fault: zero fill",
     "copy_on_write": "page fault: copy on write",
-    "swap": "page fault: one page out, one in",
+    "sweep": "a page: zero fill, out, and in again",
 }
 EXACT = "shift=0,sleep=off"
 HANDSPREADS = (1, 8, 16, 32, 64, 128, 192, 255)
