@@ -122,8 +122,9 @@ static void await(pid32 pid, did32 device)
             resched_cntl(DEFER_STOP);
             restore(mask);
             fprintf(device, "^C\n");
-        } else if (receive() == (umsg32)pid) {
-            return;
+        } else if (receive() == (umsg32)pid &&
+                   control(device, TC_BROKEN, 0, 0) != TRUE) {
+            return; /* Ctrl-C is a message too, and looks like pid 3 */
         }
     }
 }
