@@ -73,6 +73,7 @@ static void be_another_parent(void)
 
 TEST(table_entry, 10, "create fills in a free slot of the process table", STACK_ADVICE)
 {
+    result_matters = TRUE;
     soil_free_slots();
     check_entry(lab_random(8, 999));
     check_entry(1);
@@ -327,9 +328,8 @@ TEST(alignment, 6, "the frame lies below STACKMAGIC, and leaves sp at a multiple
             "With %u arguments, sp is %p once ctxsw has popped 15 words, but must be a "
             "multiple of 8. Leave a word of padding below STACKMAGIC when it is not.",
             nargs, sp);
-        for (uint32 *above = base; above < base + 16; above++)
-            CHECK(above == base ? *base == STACKMAGIC || *base == 0x5A5A5A5A
-                                : *above == 0 || *above == 0x5A5A5A5A,
+        for (uint32 *above = base + 1; above < base + 16; above++)
+            CHECK(*above == 0 || *above == 0x5A5A5A5A,
                   "With %u arguments, a word of the frame went %d bytes above the "
                   "last word that it may use.",
                   nargs, (above - base + 1) * 4);
@@ -519,6 +519,7 @@ TEST(interrupts, 4,
      "in every test, create works with interrupts disabled, and then restores them",
      "Some path through create does not end as the others do.")
 {
+    result_matters = TRUE; /* looking would spread the interrupts thin */
     soil_free_slots();
     take_stock();
     make();

@@ -30,13 +30,18 @@ __asm__(".global tests_code_end\n"
 struct access {
     uintptr pc, frame;
     const char *verb, *what;
+    uintptr enabler;
 };
 
-/* Calls from outside into the student's code that are under way. */
+/* Calls that are under way: from outside into the student's code, and within it. */
 static struct call {
     uintptr frame;
     intmask mask;
-} calls[CALLS];
+    uintptr entry;
+} calls[CALLS], inner_calls[CALLS];
+
+/* Where, in the call under way, a helper returned having enabled interrupts; or 0. */
+static uintptr enabler;
 
 /*
  * A process may note something in its own entry and then kill itself, which is no race.
@@ -79,7 +84,12 @@ static bool8 is_new(uintptr pc)
 
 static void report(const struct access *access)
 {
-    if (is_new(access->pc))
+    if (access->enabler != 0 && is_new(access->enabler))
+        host_send("finding interrupts %s returns with interrupts enabled, though its "
+                  "caller had disabled them. Then %s %s %s.",
+                  label_code(access->enabler), label_code(access->pc), access->verb,
+                  access->what);
+    else if (access->enabler == 0 && is_new(access->pc))
         host_send("finding interrupts %s %s %s with interrupts enabled, so another "
                   "process could "
                   "run in between. That belongs between disable and restore.",
@@ -121,7 +131,7 @@ __attribute__((noinline)) static void judge(const char *at, bool8 writes, uintpt
 {
     intmask mask = disable();
     struct access access = {pc, frame, writes ? "writes" : "reads",
-                            shared_thing(at, writes)};
+                            shared_thing(at, writes), enabler};
 
     if (access.what != NULL && lab_is_students_code(pc)) {
         if (!IS_IN(at, proctab[currpid]) && !is_students_variable(at))
@@ -172,10 +182,23 @@ void __tsan_func_entry(void *caller)
     intmask mask = disable();
 
     if (from_outside || calls[frame % CALLS].frame == frame)
-        calls[frame % CALLS] = (struct call){from_outside ? frame : 0, mask};
+        calls[frame % CALLS] =
+            (struct call){from_outside ? frame : 0, mask, CALLERS_PC};
+    if (from_outside)
+        enabler = 0;
+    else
+        inner_calls[frame % CALLS] = (struct call){frame, mask, CALLERS_PC};
     if (from_outside && (uint32)currpid < NPROC && frame >= pending[currpid].frame)
         pending[currpid].pc = 0;
     restore(mask);
+}
+
+/* A function's returns all meet in one block. The one before says which was taken. */
+static uintptr way_out(uintptr entry)
+{
+    bool8 is_its_own = unwind_function_name(blocks[0]) == unwind_function_name(entry);
+
+    return is_its_own ? blocks[0] : entry;
 }
 
 /* A mask that was left wrong is put right, so that the slip costs no other test. */
@@ -191,14 +214,18 @@ void __tsan_func_exit(void *unused)
 
         if (own->pc != 0 && frame >= own->frame && frame - own->frame < 4096)
             report(own);
-        if (is_enabled(mask) != is_enabled(call.mask) && is_new(blocks[0]))
+        if (is_enabled(mask) != is_enabled(call.mask) && is_new(way_out(call.entry)))
             host_send("finding interrupts %s was called with interrupts %s, and "
                       "returns near here "
                       "with them %s. Every path out must restore the mask that disable "
                       "returned.",
-                      label_code(blocks[0]), words[is_enabled(call.mask)],
+                      label_code(way_out(call.entry)), words[is_enabled(call.mask)],
                       words[is_enabled(mask)]);
         mask = call.mask;
+        enabler = 0;
+    } else if (inner_calls[frame % CALLS].frame == frame && is_enabled(mask) &&
+               !is_enabled(inner_calls[frame % CALLS].mask)) {
+        enabler = way_out(inner_calls[frame % CALLS].entry);
     }
     restore(mask);
 }
@@ -254,7 +281,7 @@ static void judge_call(const char *name, uintptr pc)
     intmask mask = disable();
 
     if (lab_is_students_code(pc))
-        report(&(struct access){pc, 0, "calls", name});
+        report(&(struct access){pc, 0, "calls", name, enabler});
     restore(mask);
 }
 

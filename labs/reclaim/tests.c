@@ -37,7 +37,7 @@ TEST(on_kill, 14, "kill frees the victim's blocks, and nobody else's", LIST_ADVI
     tell(victim, TAKE, &victims);
     tell(other, TAKE, &others);
     unwrapped_kill(victim);
-    expect_kept(&mine, "it belongs to the killer. The victim is pid, not currpid");
+    expect_kept(&mine, "it belongs to the killer, and not to the victim");
     expect_kept(&others, "it belongs to a process that is still alive");
     expect_reclaimed(&victims, FIRST_ADVICE);
 }

@@ -161,10 +161,10 @@ def test_only_the_marks_change_in_a_gradebook(system, mark, encoding, tmp_path):
 
 def test_marks_are_scaled_to_the_columns_maximum(tmp_path):
     uploads = uploads_of(tmp_path, DOWNLOADS["Canvas"])
-    book = gradebook(tmp_path, "Student;ID;A (1)\nPoints Possible;;20,00\nBo;102;\n")
+    book = gradebook(tmp_path, "Student;ID;A (1)\nPoints  Possible;;20,00\nBo;102.0;\n")
     book.match(uploads)
     book.fill(uploads[0], 77, 100)
-    assert book.content().endswith(b"Bo;102;15,4\n")
+    assert book.content().endswith(b"Bo;102.0;15,4\n")
     assert book.strangers == ["oneilzoe"]
 
 

@@ -58,6 +58,13 @@ def test_a_slip_that_every_test_meets_costs_one_test(grader, old, new, words):
     assert sum(not mark.passed for mark in result.marks) == 1
 
 
+def test_code_that_disables_is_told_who_enabled(grader):
+    helper = "#include <xinu.h>\nvoid helper(void) { disable(); enable(); }\n"
+    result = graded(grader, helper + SOLUTION.replace(DISABLE, DISABLE + "helper();"))
+    assert "helper (proc/census.c:2) returns with interrupts enabled" in said(result)
+    assert "belongs between" not in said(result)
+
+
 def test_what_is_no_race_is_no_finding(grader):
     helpers = """#include <xinu.h>
 static int limits[] = {PR_RECTIM};

@@ -44,7 +44,8 @@ def grade(name: str, *words: str | Path) -> tuple[float, float, float]:
 def write_class(folder: Path, size: int) -> list[Path]:
     trials = check.trials(definition.find("create"))
     for number, trial in zip(range(size), itertools.cycle(trials)):
-        files = {p: c + b"/* %d */\n" % number for p, c in trial.files.items()}
+        tail = b"/* %d */\n%b" % (number, trees.MARKER)
+        files = {path: content + tail for path, content in trial.files.items()}
         (folder / f"{number:03}.zip").write_bytes(handout.zipped(files))
     return sorted(folder.glob("*.zip"))
 

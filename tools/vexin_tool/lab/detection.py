@@ -70,6 +70,6 @@ class Detector:
         first, second = len(lines & only_first), len(lines & only_second)
         # Edition 2 puts its marker above the line with which edition 1 opens a file.
         first += any(c.partition(b"\n")[0] in openings for c in files.values())
-        if second > first:
+        if second > _CLEAR_MAJORITY * (first + 1):
             return Guess((CURRENT, FIRST), is_clear=False)
         return Guess((FIRST, CURRENT), is_clear=first > _CLEAR_MAJORITY * second)

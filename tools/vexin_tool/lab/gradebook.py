@@ -55,7 +55,7 @@ def _rows(sheet: str, separator: str) -> list[list[_Cell]]:
         value = found[1]
         if len(value) > 1 and value[0] == value[-1] == '"':
             value = value[1:-1].replace('""', '"')
-        rows[-1].append(_Cell(*found.span(1), value.strip()))
+        rows[-1].append(_Cell(*found.span(1), " ".join(value.split())))
         if found[2] != separator:
             rows.append([])
     return [row for row in rows if any(each.value for each in row)]
@@ -63,6 +63,7 @@ def _rows(sheet: str, separator: str) -> list[list[_Cell]]:
 
 def _as_id(value: str) -> str:
     value = re.sub(r"^#|^\D+ (?=\d+$)|^'", "", value.strip())  # as in `Participant 12`
+    value = re.sub(r"^(\d+)\.0+$", r"\1", value)  # a spreadsheet took it for a number
     return (value.lstrip("0") or value).casefold()
 
 
