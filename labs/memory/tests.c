@@ -216,7 +216,7 @@ TEST(freemem_merges, 14, "freemem merges a block with the neighbours that it tou
 
     /* memlist is no block, even if its address and its total lead to this one. */
     char *start = KERNELS_HEAP;
-    uint32 total = start - (char *)&memlist;
+    uint32 total = truncmb(start - (char *)&memlist);
 
     large_heap(0x10010, total);
     maxheap = start + 0x10010 + total - 1;

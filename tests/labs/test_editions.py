@@ -155,7 +155,7 @@ def test_a_bundle_marks_both_editions_and_holds_neither_solution(tmp_path):
     vexin("lab", "bundle", "kill", cwd=tmp_path)
     with zipfile.ZipFile(tmp_path / "kill-autograder.zip") as bundle:
         bundle.extractall(tmp_path)
-        assert not any(b"leave_queue" in bundle.read(n) for n in bundle.namelist())
+        assert not any(b"orphan_children" in bundle.read(n) for n in bundle.namelist())
     folders.write(solved(old("kill")), tmp_path / "old")
     tool = tmp_path / "vexin/tools/vexin"
     said = released("lab", "grade", "kill", tmp_path / "old", tool=tool)

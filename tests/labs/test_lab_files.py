@@ -294,7 +294,7 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
     [
         ("memory", ["take_first_fit", "take_last_fit", "end_before"]),
         ("create", ["find_free_slot", "frame->lr = (uintptr)on_return"]),
-        ("kill", ["leave_queue", "orphan_children"]),
+        ("kill", ["orphan_children"]),
         ("waitchild", ["child_has_ended"]),
         ("fork", ["repair_chain"]),
         ("reclaim", ["deed_make"]),
