@@ -20,12 +20,25 @@ void host_start(void)
     uart_start(UART_REPORTS);
 }
 
+static void to_host(void *unused, char c)
+{
+    uart_send(UART_REPORTS, c);
+}
+
+/* Reports and the console are two wires. This tells the host where to join them. */
 void host_report_character(void *unused, char c)
 {
-    if (hosted)
-        uart_send(UART_REPORTS, c);
-    else
+    static uint32 told;
+    static bool8 in_a_line;
+
+    if (!hosted) {
         kputc(c);
+        return;
+    }
+    if (!in_a_line && told != uart_console_sent)
+        host_send("console %u", told = uart_console_sent);
+    in_a_line = c != '\n';
+    uart_send(UART_REPORTS, c);
 }
 
 void host_send(const char *format, ...)
@@ -36,7 +49,7 @@ void host_send(const char *format, ...)
         return;
     uart_send(UART_REPORTS, FOR_HOST);
     va_start(arguments, format);
-    format_print(host_report_character, NULL, format, arguments);
+    format_print(to_host, NULL, format, arguments);
     va_end(arguments);
     uart_send(UART_REPORTS, '\n');
 }

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import pytest
 from vexin_tool.build import program
-from vexin_tool.build.kernel import Configuration, Kernel
+from vexin_tool.build.kernel import Configuration, Kernel, Sanitize
 from vexin_tool.lab.sandbox import Sandbox
 from vexin_tool.run import board, options, session
 
@@ -92,11 +92,11 @@ def run_source(folder, source, *words, stdin=b""):
 
 
 @functools.cache
-def image_of(name, fast=False, settings=()):
+def image_of(name, fast=False, settings=(), sanitize=Sanitize.NOTHING):
     """tests/NAME.c, built once for all the tests that boot it."""
     work = Path(tempfile.mkdtemp(prefix="vexin-test-"))
     atexit.register(shutil.rmtree, work, ignore_errors=True)
-    kernel = Kernel(Configuration(fast, settings))
+    kernel = Kernel(Configuration(fast, settings, sanitize=sanitize))
     return program.build_image(kernel, [ROOT / f"tests/{name}.c"], work)
 
 
@@ -111,12 +111,13 @@ def boot_case(name, case, fast=False, settings=(), timeout=PATIENCE, **boot_opti
     The proof of finishing is a random key, sent back over the second UART, so a hang,
     a panic or an early halt cannot look like one.
     """
+    image = image_of(
+        name, fast, settings, boot_options.pop("sanitize", Sanitize.NOTHING)
+    )
     key = 10**9 + secrets.randbelow(10**9)  # of one length, so that timing repeats
     chosen = {"case": cases_in(name).index(case), "key": key, **boot_options}
     with options.work_folder() as work:
-        machine = board.Board(
-            image_of(name, fast, settings), work, memory=32 << 20, options=chosen
-        )
+        machine = board.Board(image, work, memory=32 << 20, options=chosen)
         transcript = session.capture(machine, timeout)
     return transcript, f"finished {key}" in transcript.messages
 

@@ -1,4 +1,5 @@
 /* From the registers at an exception to a struct trap. */
+#include <arch/hook.h>
 #include <arch/psr.h>
 #include <arch/trap.h>
 
@@ -34,6 +35,23 @@ static enum trap_kind kind_of_undefined(uintptr pc)
     return pc == (uintptr)__aeabi_idiv0 ? TRAP_DIVIDE : TRAP_UNDEFINED;
 }
 
+/* If the host has stopped a probe, it has stopped the code that the probe is in. */
+static void leave_probe(struct trap_registers *saved)
+{
+#ifdef VEXIN_SANITIZE
+    if (saved->sp >= (uintptr)hook_stack && saved->sp <= (uintptr)&hook_registers) {
+        saved->r[FRAME_POINTER] = hook_registers.fp;
+        saved->sp = hook_registers.sp;
+        saved->lr = hook_registers.lr;
+    } else if (saved->pc < (uintptr)sanitize_hook ||
+               saved->pc >= (uintptr)hook_code_end) {
+        return;
+    }
+    saved->pc = saved->lr - sizeof(uint32);
+    saved->cpsr = hook_registers.cpsr;
+#endif
+}
+
 void trap_decode(int32 vector)
 {
     struct trap_registers saved = trap_registers;
@@ -51,6 +69,8 @@ void trap_decode(int32 vector)
             saved.lr = 0;
     } else {
         trap.kind = vector == VECTOR_STOP ? TRAP_STOPPED : TRAP_JUMP;
+        if (vector == VECTOR_STOP)
+            leave_probe(&saved);
     }
 
     /* An overflow at the door of an interrupt belongs to the interrupted code. */

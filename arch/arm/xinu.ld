@@ -36,6 +36,14 @@ SECTIONS
         *(.trap_stack)
     }
 
+    /* The sanitizers' tables, where no overrun of a variable can reach them. */
+    .sanitize : ALIGN(4096) {
+        sanitize_units = .;
+        *(.sanitize_units)
+        sanitize_units_end = .;
+        *(.sanitize)
+    }
+
     /*
      * The program's variables end .data and begin .bss, and an unmapped page follows.
      * So an index past the end of a global array never reaches the kernel's tables.

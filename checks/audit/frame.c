@@ -57,6 +57,18 @@ void audit_switch(pid32 from, pid32 to)
     fault_raise(mistake);
 }
 
+/* A process may run on a stack of its own making, as a coroutine does. */
+static bool8 is_sound_elsewhere(char *frame)
+{
+    const struct ledger_entry *block = ledger_owner(frame);
+
+    if (block == NULL)
+        return frame < (char *)minheap && mmu_is_ram(frame) &&
+               frame_judge(frame, (char *)&data, minheap) == FRAME_SOUND;
+    return !has_live_stack_in(frame, 1) &&
+           frame_judge(frame, block->start, block->start + block->size) == FRAME_SOUND;
+}
+
 void audit_frame(pid32 pid)
 {
     if (!ctxsw_is_stock) /* then neither is the layout of its frame */
@@ -67,6 +79,6 @@ void audit_frame(pid32 pid)
         frame_judge(entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),
                     entry->prstkbase);
 
-    if (defect != FRAME_SOUND)
+    if (defect != FRAME_SOUND && !is_sound_elsewhere(entry->prstkptr))
         condemn(pid, defect);
 }

@@ -5,6 +5,7 @@
 
 #include "checks/audit/audit.h"
 #include "checks/report/report.h"
+#include "checks/sanitize/attach.h"
 #include "checks/stack_guard.h"
 
 /*
@@ -147,11 +148,18 @@ VEXIN_INLINE void print_callers_in_the_kernel(void)
 void warn_refused(const char *call, void *argument, char *block, uint32 nbytes)
 {
     const struct ledger_entry *freer = ledger_owner(block) ? NULL : ledger_freer(block);
+    bool8 is_repeat = FALSE;
 
+    SANITIZED(is_repeat = sanitize_is_repeat(unwind_program_call()));
+    if (is_repeat)
+        return;
     report_print("vexin: warning in %s: %s(%p, %u) in %s: %s\n", label_process(currpid),
                  call, argument, nbytes, label_code(unwind_program_call()),
                  why_refused(block, nbytes));
     print_callers_in_the_kernel();
     if (freer != NULL && !is_fit_to_free(block, 1))
         report_print("  It was freed by %s.\n", ledger_label(freer));
+    if (block == (char *)SYSERR)
+        SANITIZED(sanitize_tell_allocation());
+    report_warned();
 }

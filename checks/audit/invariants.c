@@ -160,9 +160,11 @@ status kernel_check(void)
 
     if (!magic_holds)
         problem = "the STACKMAGIC of the running process has been overwritten";
-    if (problem != NULL)
+    if (problem != NULL) {
         report_print("vexin: warning in %s: kernel_check: %s\n", label_process(currpid),
                      problem);
+        report_warned();
+    }
     restore(mask);
     return problem == NULL ? OK : SYSERR;
 }

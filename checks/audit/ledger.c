@@ -8,6 +8,7 @@
 #include "checks/audit/audit.h"
 #include "checks/audit/malloc_blocks.h"
 #include "checks/report/report.h"
+#include "checks/sanitize/attach.h"
 #include "checks/stack_guard.h"
 
 #define RECENT_FREES 32
@@ -113,6 +114,7 @@ void ledger_freed(char *block, uint32 size)
             cut_out(&live[i], block, block + size);
     }
     record(&freed[ledger_frees++ % RECENT_FREES], block, size);
+    SANITIZED(sanitize_freemem(block, size));
     trace_event(TRACE_FREE, (uintptr)block, size);
 }
 

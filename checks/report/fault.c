@@ -7,6 +7,7 @@
 
 #include "checks/audit/audit.h"
 #include "checks/report/diagnose.h"
+#include "checks/sanitize/attach.h"
 #include "checks/stack_guard.h"
 #include "proc/sched.h"
 
@@ -143,6 +144,10 @@ void fault_handle(struct trap *trap)
 
     mistake.fatal |= unsafe != NULL;
     fault_report(currpid, mistake, &trap->place);
+    if (!trap->interrupts_enabled)
+        SANITIZED(sanitize_tell_disable());
+    if (strstr(mistake.cause, "SYSERR") != NULL)
+        SANITIZED(sanitize_tell_allocation());
     if (unsafe != NULL)
         report_print("  The kernel cannot go on: %s.\n", unsafe);
     if (mistake.fatal)

@@ -7,6 +7,7 @@
 #include <xinu.h>
 
 #include "checks/audit/audit.h"
+#include "checks/sanitize/attach.h"
 #include "checks/trace.h"
 #include "kernel/boot_options.h"
 #include "kernel/host.h"
@@ -29,6 +30,7 @@ void report_print(const char *format, ...)
 
 void report_verdict(enum verdict verdict)
 {
+    SANITIZED(sanitize_finish(verdict == VERDICT_COMPLETED && prcount == 1));
     if (report_fault_count > 0 && verdict != VERDICT_STOPPED)
         verdict = VERDICT_FAULT;
     if (VEXIN_CHECKED && boot_option("leaks"))
@@ -37,6 +39,14 @@ void report_verdict(enum verdict verdict)
     trace_event(TRACE_END, verdict, 0);
     host_send("exit %d", verdict);
     board_halt();
+}
+
+void report_warned(void)
+{
+    if (boot_option("strict")) {
+        report_print("vexin: with --strict, a warning ends the run\n");
+        report_verdict(VERDICT_FAULT);
+    }
 }
 
 void report_boot_failure(const char *cause)

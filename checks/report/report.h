@@ -21,6 +21,9 @@ void report_print(const char *format, ...) __attribute__((format(printf, 1, 2)))
 
 /* Ends the run. An earlier fault outranks VERDICT_COMPLETED and VERDICT_STUCK. */
 _Noreturn void report_verdict(enum verdict verdict);
+
+/* Follows each warning. With --strict, it ends the run. */
+void report_warned(void);
 _Noreturn void report_boot_failure(const char *cause);
 
 /*

@@ -6,9 +6,18 @@
 
 #include "checks/audit/audit.h"
 #include "checks/report/report.h"
+#include "checks/sanitize/attach.h"
 #include "dev/tty/tty.h"
 #include "kernel/facts.h"
 #include "kernel/interrupt.h"
+
+static void print_semaphore(sid32 sem)
+{
+    if (SANITIZED_IMAGE && !isbadsem(sem))
+        sanitize_name_semaphore(sem);
+    else
+        report_print("semaphore %d", sem);
+}
 
 static void print_state(const struct procent *entry)
 {
@@ -18,10 +27,12 @@ static void print_state(const struct procent *entry)
     }
     switch (entry->prstate) {
     case PR_WAIT:
-        if (!isbadsem(entry->prsem) && is_device_wait(entry->prsem))
+        if (!isbadsem(entry->prsem) && is_device_wait(entry->prsem)) {
             report_print("is waiting for a device");
-        else
-            report_print("is waiting on semaphore %d", entry->prsem);
+        } else {
+            report_print("is waiting on ");
+            print_semaphore(entry->prsem);
+        }
         break;
     case PR_SUSP:
         report_print("is suspended and never resumed");
@@ -58,6 +69,7 @@ static void list_processes(void)
             report_print("\n");
             if (proctab[pid].prstate != ZOMBIE_STATE)
                 print_place(&proctab[pid]);
+            SANITIZED(sanitize_explain_wait(pid));
         }
     }
 }
@@ -94,16 +106,25 @@ static void print_stuck_hint(bool8 on_semaphores)
 void report_stuck(uint32 milliseconds_waited)
 {
     int32 involved = 0;
+    bool8 only_servers = SANITIZED_IMAGE && !sanitize_is_deadlock();
 
     report_print("vexin: ");
     for (sid32 sem = 0; sem < NSEM; sem++) {
-        if (semtab[sem].scount < 0)
-            report_print("%s semaphore %d", involved++ == 0 ? "deadlock on" : " and",
-                         sem);
+        involved += semtab[sem].scount < 0;
+        if (semtab[sem].scount < 0 && !only_servers) {
+            report_print("%s", involved == 1 ? "deadlock on " : " and ");
+            print_semaphore(sem);
+        }
     }
-    report_print("%sno process can ever run again\n", involved > 0 ? ": " : "");
+    report_print("%sno process can ever run again\n",
+                 involved > 0 && !only_servers ? ": " : "");
     list_processes();
-    print_stuck_hint(involved > 0);
+    SANITIZED(sanitize_tell_cycle());
+    if (involved > 0 && only_servers)
+        report_print("  hint: If these only wait for more work, nothing is wrong. Kill "
+                     "them at the end, and the run will complete.\n");
+    else
+        print_stuck_hint(involved > 0);
     if (milliseconds_waited > 0)
         report_print("  Your interrupt handler woke nobody in %u ms. If it would have "
                      "later, raise IDLE_PATIENCE with --set.\n",
@@ -121,6 +142,8 @@ void report_stopped(struct unwinder place, bool8 interrupts_enabled)
         report_print("  %s was running, with interrupts %s\n", label_process(currpid),
                      interrupts_enabled ? "enabled" : "disabled");
         report_backtrace(place, isbadpid(currpid) ? NULL : proctab[currpid].prstkbase);
+        if (!interrupts_enabled)
+            SANITIZED(sanitize_tell_disable());
     }
     list_processes();
     if (!interrupts_enabled)

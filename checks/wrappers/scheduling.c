@@ -1,5 +1,6 @@
 /* What surrounds resched and kill, in both builds. */
 #include "checks/report/report.h"
+#include "checks/sanitize/attach.h"
 #include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
 #include "kernel/facts.h"
@@ -70,6 +71,7 @@ WRAPPER(syscall, kill, (pid32 pid), {
         return SYSERR;
     }
     TRACED(trace_kill(pid));
+    SANITIZED(sanitize_killed(pid));
     bool8 deferred =
         (uint32)pid < NPROC && process_holds[pid] != NULL && release_and_defer(pid);
     STORED syscall result = unwrapped_kill(pid);

@@ -197,7 +197,7 @@ def test_a_fault_can_be_examined_and_its_report_comes_before_the_prompt(tmp_path
         }"""
     )
     commands = ("continue", "xinu frame bad", "xinu check", "continue", "bt -full")
-    said = session("prog.c", *commands, "continue", cwd=tmp_path)
+    said = session("prog.c --no-sanitize", *commands, "continue", cwd=tmp_path)
     assert "WRONG: a process runs in supervisor mode" in said[2]
     assert 'the saved frame of "bad" (pid 2) is wrong' in said[3]
     assert 'array = "unreadable"' in said[5]
@@ -367,7 +367,7 @@ def test_the_commands_survive_a_changed_kernel(tmp_path):
 
 def test_a_recording_runs_backward_to_the_writer(fast):
     said = session(
-        "overrun.c --record" + " --fast" * fast,
+        "overrun.c --record" + (" --fast" if fast else " --no-sanitize"),
         *("x/i $pc", "p $pc", "reverse-stepi", "p $pc", "watch -l account.balance"),
         *("reverse-continue", "xinu ps", "delete", "reverse-continue", "continue"),
     )

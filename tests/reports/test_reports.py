@@ -262,7 +262,7 @@ void main(void) { resume(create(hoard, 1024, 30, "hoarder", 0)); }
 
 
 def test_leaks_lists_what_is_left_with_who_took_it_and_where(tmp_path):
-    done = run_source(tmp_path, LEAKY, "--leaks")
+    done = run_source(tmp_path, LEAKY, "--leaks", "--no-sanitize")
     who = 'by process "hoarder" (pid 2) in hoard'
     assert done.returncode == 0
     assert sorted(re.sub(" at 0x\\w+", "", done.stderr).splitlines()) == [

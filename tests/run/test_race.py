@@ -99,8 +99,19 @@ def test_a_semaphore_passes(tmp_path):
     assert done.returncode == 0 and "No failure in 6 runs" in done.stdout
 
 
+def test_a_race_that_does_no_harm_fails_and_sleeping_does_not(tmp_path):
+    done = race(tmp_path, UNCHECKED, "--runs", 1)
+    assert done.returncode == 1 and done.stdout.count("data race on count") == 1
+    source = """#include <xinu.h>
+    int result;
+    void work(void) { result = 1; }
+    int main(void) { resume(create(work, 999, 9, "", 0)); sleep(1); return result; }"""
+    done = race(tmp_path, source, "--runs", 1)
+    assert done.returncode == 0 and done.stdout.startswith("vexin: note: only a sleep")
+
+
 def test_output_counts_only_when_asked(tmp_path):
-    assert race(tmp_path, UNCHECKED, "--runs", 4).returncode == 0
+    assert race(tmp_path, UNCHECKED, "--runs", 4, "--no-sanitize").returncode == 0
     done = race(tmp_path, UNCHECKED, "--runs", 4, "--same-output")
     assert done.returncode == 1 and "-count is 200\n" in done.stdout
 

@@ -13,7 +13,15 @@ SECTIONS
     .ARM.exidx : { *(.ARM.exidx*) }
 
     . = ALIGN(4096);
-    .data : { *(.data .data.*) }
+    .data : {
+        /* The sanitizers come first, where no overrun of a variable can reach them. */
+        sanitize_units = .;
+        *(.sanitize_units)
+        sanitize_units_end = .;
+        *(.sanitize)
+        *sanitize-user.a:*(.data .data.* .bss .bss.*)
+        *(.data .data.*)
+    }
     .bss : { *(.bss .bss.* COMMON) }
     user_heap_start = .;
     /DISCARD/ : { *(.note .note.*) }

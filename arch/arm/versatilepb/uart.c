@@ -7,6 +7,8 @@
  */
 #include <arch/board.h>
 
+uint32 uart_console_sent;
+
 void uart_start(enum uart_channel channel)
 {
     PL011(channel)->line_control = PL011_8_BITS;
@@ -23,6 +25,7 @@ void uart_send(enum uart_channel channel, byte c)
     while (!uart_can_send(channel))
         continue;
     PL011(channel)->data = c;
+    uart_console_sent += channel == UART_CONSOLE;
 }
 
 int32 uart_receive(enum uart_channel channel)

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "checks/audit/malloc_blocks.h"
+#include "checks/sanitize/attach.h"
 #include "checks/wrappers/wrapper.h"
 
 /* A size that would wrap round is still far too large without its wrapping. */
@@ -10,13 +11,29 @@ static size_t wrapped(size_t size)
     return size + MALLOC_WRAPPING > size ? size + MALLOC_WRAPPING : size;
 }
 
+VEXIN_INLINE void *wrap(void *whole, size_t size)
+{
+    void *block = audit_wrap(whole, size);
+
+    SANITIZED(sanitize_malloc(block, size));
+    return block;
+}
+
+VEXIN_INLINE void *unwrap(void *block, bool8 in_realloc, uint32 *size)
+{
+    void *whole = audit_unwrap(block, in_realloc, size);
+
+    SANITIZED(sanitize_free(block));
+    return whole;
+}
+
 WRAPPER(void *, malloc, (size_t size),
-        { return audit_wrap(unwrapped_malloc(wrapped(size)), size); })
+        { return wrap(unwrapped_malloc(wrapped(size)), size); })
 
 WRAPPER(void, free, (void *block), {
     uint32 size;
 
-    unwrapped_free(block != NULL ? audit_unwrap(block, FALSE, &size) : NULL);
+    unwrapped_free(block != NULL ? unwrap(block, FALSE, &size) : NULL);
 })
 
 WRAPPER(void *, realloc, (void *block, size_t size), {
@@ -24,10 +41,10 @@ WRAPPER(void *, realloc, (void *block, size_t size), {
         return unwrapped_realloc(block, size);
 
     uint32 old_size;
-    void *whole = audit_unwrap(block, TRUE, &old_size);
+    void *whole = unwrap(block, TRUE, &old_size);
     void *moved = unwrapped_realloc(whole, wrapped(size));
 
     if (moved == NULL)
-        audit_wrap(whole, old_size);
-    return audit_wrap(moved, size);
+        wrap(whole, old_size);
+    return wrap(moved, size);
 })

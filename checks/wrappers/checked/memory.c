@@ -1,5 +1,6 @@
 /* Audits of the free list, and the ledger of who has each block. */
 #include "checks/audit/audit.h"
+#include "checks/sanitize/attach.h"
 #include "checks/stack_guard.h"
 #include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
@@ -17,6 +18,7 @@ WRAPPER(char *, getmem, (uint32 nbytes), {
     char *block = unwrapped_getmem(nbytes);
 
     ATOMICALLY(note_taken(block, nbytes));
+    SANITIZED(sanitize_getmem(block, nbytes, FALSE));
     return block;
 })
 
@@ -26,6 +28,7 @@ WRAPPER(char *, getstk, (uint32 nbytes), {
     char *lowest = base == (char *)SYSERR ? base : stack_lowest(base, roundmb(nbytes));
 
     ATOMICALLY(note_taken(lowest, nbytes));
+    SANITIZED(sanitize_getmem(lowest, nbytes, TRUE));
     return base;
 })
 

@@ -1,6 +1,7 @@
 /* Guard pages for create, and the timeline's view of the process manager. */
 #include "checks/audit/audit.h"
 #include "checks/report/report.h"
+#include "checks/sanitize/attach.h"
 #include "checks/seed.h"
 #include "checks/stack_guard.h"
 #include "checks/trace.h"
@@ -21,6 +22,7 @@ static void gather(struct arguments *arguments, uint32 nargs, va_list given)
 /* A size that cannot be enlarged cannot be granted either, so create may refuse it. */
 static uint32 with_room_for_guard(uint32 ssize)
 {
+    SANITIZED(ssize = sanitize_stack_size(ssize));
     return stack_length(ssize) != 0 ? stack_length(ssize) : ssize;
 }
 
@@ -36,6 +38,7 @@ static void after_create(pid32 pid, uint32 ssize)
             .fatal = TRUE});
     proctab[pid].prstksize = ssize;
     stack_guard_fit(&proctab[pid], stack_length(ssize));
+    SANITIZED(sanitize_created(pid));
     TRACED(trace_process(pid));
 }
 
@@ -69,8 +72,10 @@ WRAPPER(sid32, semcreate, (int32 count), {
 /* The body of a wrapper whose call is an event only if it has an effect. */
 #define WATCHED(kind, subject, call)                                                   \
     {                                                                                  \
+        SANITIZED_FOR_RACES(race_before(kind, subject));                               \
         TRACED(trace_expect(kind, subject));                                           \
         int32 result = call;                                                           \
+        SANITIZED_FOR_RACES(race_after(kind, subject));                                \
         TRACED(trace_settle());                                                        \
         return result;                                                                 \
     }

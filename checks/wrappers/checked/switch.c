@@ -3,6 +3,7 @@
  * a jump, so the frame that it saves leads straight back to resched.
  */
 #include "checks/audit/audit.h"
+#include "checks/sanitize/attach.h"
 #include "checks/seed.h"
 #include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
@@ -24,6 +25,8 @@ __attribute__((noinline)) static void before_switch(void *old, void *new)
         return;
     if (new != old) /* or its frame has yet to be pushed */
         audit_frame(currpid);
+    if (owner_of(old) != SYSERR)
+        SANITIZED_FOR_RACES(race_switch(owner_of(old)));
     if (trace_enabled && owner_of(old) != SYSERR) {
         trace_switch(owner_of(old), currpid);
         seed_at_switch();

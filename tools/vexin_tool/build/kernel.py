@@ -1,5 +1,6 @@
 """Compiling the kernel's files, and only those whose content has changed."""
 
+import enum
 import functools
 import os
 import posixpath
@@ -13,13 +14,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..host import paths, text, toolchain
+from ..sanitize import probing
 from . import compiler, compiling, layout, settings, store
 from .changes import Changes
 
 # The checks run inside every system call, and nobody needs to step through them.
 _ALWAYS_OPTIMISED = (
     *("checks/audit/", "checks/stack_guard.c", "checks/trace", layout.WRAPPERS),
-    "arch/arm/unwind.c",
+    *("checks/sanitize/", "checks/races/", "arch/arm/unwind.c"),
 )
 
 # No frame in these could step over a guard page, so they need no probes.
@@ -34,6 +36,9 @@ _AS_ONE_LINE = (
 ).split()
 UNWRAPPED = "unwrapped_"
 _SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
+
+# Only such files are compiled apart for the sanitizers. The rest are shared.
+_ASKS_OF_SANITIZERS = re.compile(rb"SANITIZED|VEXIN_SANITIZE|RACE_IMAGE")
 
 # The fast build optimises these as one whole, at link time.
 _HOT = re.compile(
@@ -51,6 +56,14 @@ LINK_TIME = (
 ).split()
 
 
+class Sanitize(enum.IntEnum):
+    """Which probes the user's files get. The kernel sees it as VEXIN_SANITIZE."""
+
+    NOTHING = 0
+    MISTAKES = 1
+    RACES = 2
+
+
 @dataclass(frozen=True)
 class Configuration:
     fast: bool = False
@@ -58,6 +71,7 @@ class Configuration:
     root: Path = paths.ROOT
     extra_flags: tuple[str, ...] = ()
     changes: Changes = Changes()
+    sanitize: Sanitize = Sanitize.NOTHING
 
 
 class Unit(NamedTuple):
@@ -115,6 +129,11 @@ class Kernel:
             self.root, configuration.settings, own
         )
 
+    def sources(self, user_mode: bool = False) -> list[str]:
+        """The kernel without user mode, or else user mode's own part."""
+        wanted = self.configuration
+        return layout.kernel_sources(self.root, wanted.fast, user_mode, wanted.sanitize)
+
     def shown(self, source: str) -> str:
         """A file, as its owner would name it."""
         return str(self._as_given.get(source, source))
@@ -163,6 +182,12 @@ class Kernel:
             flags += ["-fno-stack-clash-protection", "-Wstack-usage=1024"]
         if source.startswith(layout.WRAPPERS) and not fast:
             flags += _AS_ONE_LINE
+        if source == layout.HOOK:
+            flags.append("-g0")
+        if self.configuration.sanitize and _ASKS_OF_SANITIZERS.search(
+            self.content(source)
+        ):
+            flags.append(f"-DVEXIN_SANITIZE={self.configuration.sanitize:d}")
         if source == _SWITCH_WRAPPER:
             flags.append("-foptimize-sibling-calls")
         if posixpath.dirname(source) == "user":
@@ -216,13 +241,35 @@ class Kernel:
             waiting += found
         return sorted(name for name in seen if self._scanned[name].content)
 
+    @functools.cached_property
+    def _probes_identity(self) -> str:
+        level = self.configuration.sanitize
+        return f"{level:d}{probing.identity(self.root)}" if level else ""
+
+    def add_probes(
+        self, flags: Sequence[str], source: Path, built: Path, is_kernel: bool
+    ) -> str:
+        """Replaces the object of a user's file, if this configuration sanitizes."""
+        if not self.configuration.sanitize or source.suffix == ".S":
+            return ""
+
+        def compile_with(more: Sequence[str], output: Path) -> str:
+            return compiling.compile_file(
+                [*flags, *more], self.header_places(), source, output
+            )
+
+        for_races = self.configuration.sanitize == Sanitize.RACES
+        return probing.add_probes(
+            compile_with, source, built, self.root, is_kernel, for_races
+        )
+
     def object_name(self, wanted: str | Unit) -> str:
         unit = Unit(wanted) if isinstance(wanted, str) else wanted
         if unit not in self._names:
             files = self.with_headers([unit.source])
             inputs = [name + self._scanned[name].digest for name in files]
             if unit.source in self._as_given:  # its debug information says where
-                inputs += [self.shown(unit.source), os.getcwd()]
+                inputs += [self.shown(unit.source), os.getcwd(), self._probes_identity]
             key = store.digest(
                 self.compiler.identity,
                 str(self.root),
@@ -261,6 +308,9 @@ class Kernel:
             flags += self.include_flags()
             built, source = Path(work) / "built.o", self._as_given[unit.source]
             warnings = compiling.compile_file(flags, ours, source, built, True)
+            warnings += self.add_probes(
+                [f for f in flags if f != "-w"], source, built, True
+            )
             self._warnings_file(unit).write_text(warnings)
             built.replace(output)
 

@@ -8,7 +8,17 @@ from pathlib import Path
 KERNEL_FOLDERS = ("lib", "arch/arm", "mm", "proc", "dev", "kernel", "config", "checks")
 APP_FOLDERS = ("apps/shell", "apps/examples")
 # The part that is built only for an image that has user programs.
-USER_MODE = ("vm/", "arch/arm/user/", "checks/wrappers/checked/user_memory.c")
+USER_MODE = (
+    "vm/",
+    "arch/arm/user/",
+    "checks/wrappers/checked/user_memory.c",
+    "checks/wrappers/sanitized/user_reports.c",
+)
+# The parts that only an image with the sanitizers has, and only one for `vexin race`.
+HOOK = "arch/arm/hook.S"
+SANITIZERS = (HOOK, "checks/sanitize/", "checks/races/", "checks/wrappers/sanitized/")
+RACES = ("checks/races/", "checks/wrappers/sanitized/races.c")
+USER_SANITIZERS = "checks/sanitize/user"
 # Of these, only the one that USER_MEMORY names is built.
 MEMORY_MODELS = ("vm/paged/", "vm/contiguous/")
 # Each of these is built only for an image that uses a name of it.
@@ -45,13 +55,17 @@ def sources_in(root: Path, folders: Sequence[str]) -> list[str]:
     return sorted(source for source in found if source != USER_START)
 
 
-def kernel_sources(root: Path, fast: bool, user_mode: bool = False) -> list[str]:
+def kernel_sources(
+    root: Path, fast: bool, user_mode: bool = False, sanitize: int = 0
+) -> list[str]:
     """The kernel without user mode, or else user mode's own part."""
     return [
         source
         for source in sources_in(root, (*KERNEL_FOLDERS, "vm"))
         if source.startswith(USER_MODE) == user_mode
         if not (fast and source.startswith(CHECKED_ONLY))
+        if sanitize >= source.startswith(SANITIZERS) + source.startswith(RACES)
+        if not source.startswith(USER_SANITIZERS)
     ]
 
 

@@ -96,7 +96,7 @@ class Linkage:
         for source in self._changes:
             sys.stderr.write(kernel.warnings(source))
         self._ours: dict[str, Symbols] = {}
-        sources = layout.kernel_sources(kernel.root, kernel.configuration.fast)
+        sources = kernel.sources()
         self._spared = [s for s in sources if sparing and s in layout.SCHEMES]
         self.add([source for source in sources if source not in self._spared])
 

@@ -68,6 +68,7 @@ def _compile_all(
             objects.append(work / f"{number}-{source.stem[:100]}.o")
             ours = kernel.header_places()
             sys.stderr.write(compiling.compile_file(flags, ours, source, objects[-1]))
+            sys.stderr.write(kernel.add_probes(flags, source, objects[-1], False))
     if not objects:
         raise UserError("give at least one .c file; headers are found by #include")
     if _OLD_INLINE[0] not in flags and _inlined_only(objects, sources):
@@ -96,7 +97,7 @@ def _user_program(kernel: Kernel, files: Sequence[Path], work: Path) -> Path:
     work.mkdir()
     objects = _compile_all(kernel, userland.program_flags(kernel), files, work)
     combine(objects, work / "program.o", ["main"])
-    userland.link(kernel, work / "program.o", work / "program.elf")
+    userland.link(kernel, work / "program.o", work / "program.elf", is_users=True)
     return work / "program.elf"
 
 
@@ -110,7 +111,7 @@ def _add_user_mode(
         if name in extra:
             raise UserError(f"two user programs would be named {name}; rename one file")
         extra[name] = _user_program(kernel, files, work / f"carried-{number}")
-    linkage.add(layout.kernel_sources(kernel.root, kernel.configuration.fast, True))
+    linkage.add(kernel.sources(user_mode=True))
     return userland.carry(kernel, extra, command, work)
 
 

@@ -10,7 +10,7 @@ from ..host import toolchain
 from ..host.errors import UserError
 from . import linkage, store
 from .kernel import Kernel, Unit
-from .layout import SCHEMES, USER_INCLUDE, USER_START, sources_in
+from .layout import HOOK, SCHEMES, USER_INCLUDE, USER_SANITIZERS, USER_START, sources_in
 
 FOLDER = "user"  # beside the image: each program with its symbols, as NAME.elf
 ELF_MAGIC = b"\x7fELF"
@@ -20,6 +20,9 @@ _LINKER_SCRIPT = "arch/arm/user/program.ld"
 _ESCAPES = [f"\\{value:o}" for value in range(256)]
 _MALLOC = "mm/heap/malloc.c"
 _MALLOC_CHECKS = ("checks/wrappers/checked/malloc.c", "checks/audit/malloc_blocks.c")
+_SHARED_SANITIZERS = [
+    f"checks/sanitize/{n}.c" for n in ("objects", "memory", "warnings", "library")
+]
 _WRAPPED = {"malloc", "free", "realloc"}
 _FOR_USER_MODE = "#define USER_LIBRARY\n"
 
@@ -51,9 +54,19 @@ def _library(kernel: Kernel) -> Path:
     return kernel.archive("user.a", [*malloc, *sources])
 
 
-def link(kernel: Kernel, program: Path, output: Path) -> None:
+def _sanitizers(kernel: Kernel) -> Path:
+    """With wrappers of malloc that tell them of each block."""
+    sources = [_MALLOC_CHECKS[0], HOOK, *sources_in(kernel.root, (USER_SANITIZERS,))]
+    units = [
+        Unit(source, f"{_FOR_USER_MODE}#define USER_SANITIZED\n") for source in sources
+    ]
+    return kernel.archive("sanitize-user.a", [*units, *_SHARED_SANITIZERS])
+
+
+def link(kernel: Kernel, program: Path, output: Path, is_users: bool = False) -> None:
     """Make an ELF file of one object and the user library."""
-    kernel.link([program, _library(kernel)], output, script=_LINKER_SCRIPT)
+    first = [_sanitizers(kernel)] if is_users and kernel.configuration.sanitize else []
+    kernel.link([program, *first, _library(kernel)], output, script=_LINKER_SCRIPT)
     if not kernel.configuration.fast:
         objcopy = [*toolchain.binutil("objcopy"), *linkage.renaming(_WRAPPED)]
         toolchain.call([*objcopy, str(output)], "objcopy failed")

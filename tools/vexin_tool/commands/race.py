@@ -1,11 +1,15 @@
-"""Look for a race: run a program under many seeds, each preempting it elsewhere.
+"""Look for a race, first by watching a few runs, and then by trying many seeds.
 
-A run fails if it faults, panics, deadlocks or times out. So make the program check its
-own result and panic, or use --same-output.
+The watched runs find data races, lock orders that could deadlock and a mutex that is
+signalled twice, even if the result comes out right.
+
+Each seed preempts the program elsewhere. Such a run fails if it faults, panics,
+deadlocks or times out. So make the program check its own result and panic, or use
+--same-output.
 
 exit status:
-  0  every run passed
-  1  a run failed; the line that shows it again is printed
+  0  nothing was found, and every run passed
+  1  something was found, or a run failed; the line that shows it again is printed
   2  wrong usage, a missing tool, or the build failed
 """
 
@@ -15,16 +19,19 @@ import contextlib
 import dataclasses
 import difflib
 import hashlib
+import io
+import itertools
 import re
 import shlex
 import sys
 import tempfile
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..build.kernel import Sanitize
 from ..host import text, toolchain
 from ..host.errors import COMPLETED, FAULT, INTERRUPTED, STUCK, TIME_LIMIT, UserError
 from ..run import launch, options, seeds
@@ -36,6 +43,10 @@ DEFAULT_RUNS = 100
 DEFAULT_TIMEOUT = 10.0
 _KEPT_BYTES = 1 << 20  # of each run's output
 _SHOWN_LINES = 20
+_WATCHED_SEEDS = (None, 1, 2)
+_FINDING = re.compile(
+    r"(?m)^vexin: (?:data race|note: only|lock order|semaphore).*\n(?:  .*\n)*"
+)
 _FAILURES = {
     FAULT: "faulted or panicked",
     STUCK: "deadlocked",
@@ -123,8 +134,10 @@ def _add(kept: bytearray, data: bytes) -> None:
     kept += data[: _KEPT_BYTES - len(kept)]
 
 
-def _outcomes(args: argparse.Namespace, board: Board) -> Generator[Outcome, None, None]:
-    """In order of seed, so that the same one is blamed every time. First, no seed."""
+def _outcomes(
+    args: argparse.Namespace, board: Board, wanted: Iterable[int | None]
+) -> Generator[Outcome, None, None]:
+    """In order of seed, so that the same one is blamed every time."""
     abandon = threading.Event()
     given = board.work / "input"
     given.write_bytes(text.read_bytes(args.input) if args.input else b"")
@@ -142,9 +155,7 @@ def _outcomes(args: argparse.Namespace, board: Board) -> Generator[Outcome, None
     pool = ThreadPoolExecutor(args.jobs)
     waiting: collections.deque[Future[Outcome]] = collections.deque()
     try:
-        if args.same_output:
-            waiting.append(pool.submit(attempt, None))
-        for seed in range(args.first_seed, args.first_seed + args.runs):
+        for seed in wanted:
             waiting.append(pool.submit(attempt, seed))
             if len(waiting) > 4 * args.jobs:
                 yield waiting.popleft().result()
@@ -169,7 +180,8 @@ def _show(lines: list[str]) -> None:
 
 def _print_commands(args: argparse.Namespace, failed: Outcome) -> None:
     words = [f"./{file}" if str(file)[0] == "-" else str(file) for file in args.files]
-    words += [f"--{flag}" for flag in ("fast", "user") if getattr(args, flag)]
+    flags = ("fast", "user", "no-sanitize", "strict")
+    words += [f"--{flag}" for flag in flags if getattr(args, flag.replace("-", "_"))]
     words += [word for setting in args.set for word in ("--set", setting)]
     words += [f"--kernel={path}" for path in args.kernel]
     words += [f"--carry={path}" for path in args.carry]
@@ -211,15 +223,40 @@ def _progress(line: str) -> None:
         print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
 
 
+def _watch(args: argparse.Namespace) -> bool:
+    """Prints what the watched runs find. Returns whether any of it is a mistake."""
+    if args.fast or args.no_sanitize or args.user:  # user processes share no memory
+        return False
+    found: dict[frozenset[str], str] = {}
+    with options.work_folder() as work:
+        with contextlib.redirect_stderr(io.StringIO()):  # the next build says it all
+            board = launch.prepare(args, work, Sanitize.RACES)
+        with contextlib.closing(_outcomes(args, board, _WATCHED_SEEDS)) as outcomes:
+            for outcome in outcomes:
+                for finding in _FINDING.findall(outcome.reports):
+                    places = re.findall(r"^vexin: \w+|\([^()]+:\d+\)", finding)
+                    found.setdefault(frozenset(places), finding)
+                if outcome.status == TIME_LIMIT:
+                    break
+    mistakes = [each for each in found.values() if not each.startswith("vexin: note")]
+    print("".join(mistakes or found.values()), end="", flush=True)
+    return bool(mistakes)
+
+
 def main(args: argparse.Namespace) -> int:
     if not args.files:
         raise UserError("name the program to try: vexin race FILE.c")
     if args.first_seed + args.runs - 1 > seeds.LAST:
         raise UserError(f"the last seed is {seeds.LAST}: ask for fewer --runs")
     usual = failed = None
+    has_mistakes = _watch(args)
+    wanted = itertools.chain(
+        [None] if args.same_output else [],
+        range(args.first_seed, args.first_seed + args.runs),
+    )
     with options.work_folder() as work:
         with contextlib.closing(
-            _outcomes(args, launch.prepare(args, work))
+            _outcomes(args, launch.prepare(args, work), wanted)
         ) as outcomes:
             for outcome in outcomes:
                 if outcome.seed is None:
@@ -238,7 +275,11 @@ def main(args: argparse.Namespace) -> int:
         _explain(args, failed, usual)
         return FAULT
     same = ", with the same output" if args.same_output else ""
-    print(f"No failure in {args.runs} run{'' if args.runs == 1 else 's'}{same}.")
+    runs = f"{args.runs} run{'' if args.runs == 1 else 's'}{same}"
+    if has_mistakes:
+        print(f"That did no visible harm in {runs}, but it could in another.")
+        return FAULT
+    print(f"No failure in {runs}.")
     if not args.same_output:
         print("Output was not compared: --same-output does that.")
     return COMPLETED

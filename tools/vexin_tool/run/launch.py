@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 from ..build import left_out, own_headers, program, userland
-from ..build.kernel import Kernel
+from ..build.kernel import Kernel, Sanitize
 from ..host import text, toolchain
 from ..host.errors import UserError
 from . import options
@@ -63,6 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_memory_argument(parser)
     add_user_arguments(parser)
     parser.add_argument(
+        "--strict", action="store_true", help="a warning ends the run, with status 1"
+    )
+    parser.add_argument(
         "--swap",
         type=_card_size,
         metavar="SIZE",
@@ -91,10 +94,12 @@ def _usual_card(kernel: Kernel) -> int:
     return min(max(1 << (wanted - 1).bit_length(), _USUAL_CARD), _LARGEST_CARD)
 
 
-def prepare(args: argparse.Namespace, work: Path) -> Board:
+def prepare(
+    args: argparse.Namespace, work: Path, sanitize: Sanitize = Sanitize.MISTAKES
+) -> Board:
     """Build the program. The board runs in counted time unless the caller says not."""
     toolchain.require("qemu-system-arm")
-    kernel = options.kernel_of(args)
+    kernel = options.kernel_of(args, sanitize=sanitize)
     image = build(args, kernel, work)
 
     card = args.swap
@@ -103,4 +108,12 @@ def prepare(args: argparse.Namespace, work: Path) -> Board:
     # User programs all have the same addresses, so gdb can know only one.
     chosen = [userland.name_of(args.files)] if args.user else []
     symbol_files = tuple(work / userland.FOLDER / f"{name}.elf" for name in chosen)
-    return Board(image, work, memory=args.mem, card=card, symbol_files=symbol_files)
+    strict = {"strict": int(args.strict)}
+    return Board(
+        image,
+        work,
+        memory=args.mem,
+        options=strict,
+        card=card,
+        symbol_files=symbol_files,
+    )

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..build import changes, layout
-from ..build.kernel import Configuration, Kernel
+from ..build.kernel import Configuration, Kernel, Sanitize
 from ..host import paths, text
 
 MEBIBYTE = 1 << 20
@@ -63,6 +63,11 @@ def add_build_arguments(parser: argparse.ArgumentParser) -> None:
         help="the fast build: -O2, and no guards or checks",
     )
     parser.add_argument(
+        "--no-sanitize",
+        action="store_true",
+        help="add no probes to your files: it runs faster, and names fewer mistakes",
+    )
+    parser.add_argument(
         "--set",
         action="append",
         default=[],
@@ -90,12 +95,21 @@ def add_memory_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def kernel_of(args: argparse.Namespace, verbose: bool = False) -> Kernel:
+def kernel_of(
+    args: argparse.Namespace,
+    verbose: bool = False,
+    sanitize: Sanitize = Sanitize.MISTAKES,
+) -> Kernel:
     programs = [*args.files, *args.carry]
     changed = changes.gather(args.kernel, paths.ROOT, programs)
     used = [*programs, *changed.sources]
     sys.stderr.writelines(layout.unbuilt_warnings(paths.ROOT, used))
-    return Kernel(Configuration(args.fast, tuple(args.set), changes=changed), verbose)
+    if args.fast or args.no_sanitize or not used:
+        sanitize = Sanitize.NOTHING
+    wanted = Configuration(
+        args.fast, tuple(args.set), changes=changed, sanitize=sanitize
+    )
+    return Kernel(wanted, verbose)
 
 
 @contextlib.contextmanager

@@ -34,6 +34,7 @@ class Listener:
     # Lines of host_send that the session does not know itself.
     messages: Callable[[str], object] = lambda _line: None
     plain_newlines: bool = True
+    is_one_screen: bool = False  # a report must then begin a line
 
 
 def _to_stdout(data: bytes) -> None:
@@ -42,8 +43,12 @@ def _to_stdout(data: bytes) -> None:
 
 
 def standard_listener() -> Listener:
+    on_screen = sys.stdout.isatty()
     return Listener(
-        _to_stdout, sys.stderr.write, plain_newlines=not sys.stdout.isatty()
+        _to_stdout,
+        sys.stderr.write,
+        plain_newlines=not on_screen,
+        is_one_screen=on_screen and sys.stderr.isatty(),
     )
 
 
@@ -73,6 +78,9 @@ class Session:
         self._last_key = b""
         self._held_returns = b""
         self._at_line_start = False
+        self._unshown = b""  # of the console
+        self._shown = 0
+        self._line_is_open = False
         self._partial_report = b""
         self._board_reads = False
         self._board_takes_ctrl_c = False
@@ -88,7 +96,7 @@ class Session:
             self._start_time_limit(_SECONDS_TO_BOOT)
             while self._verdict is None:
                 self._step(machine)
-            self._show_console(machine)
+            self._show_rest(machine)
             self._listener.console(self._held_returns)
             self._finish(machine)
         return self._stopped_with or self._verdict or COMPLETED
@@ -119,13 +127,14 @@ class Session:
                 self._to_board = self._to_board[machine.console.send(self._to_board) :]
         if typed in readable:
             self._forward(self._input.read())
-        # Whatever the console said before a report was made is shown before it.
+        # In this order, we have every report that was made before this console text.
+        self._unshown += _drain(machine.console) or b""
         reports = _drain(machine.reports)
-        self._show_console(machine)
+        self._take_reports(machine, reports or b"")
+        self._show_console(len(self._unshown))
         if reports is None:
+            self._show_rest(machine)
             self._qemu_ended(machine)
-        elif reports:
-            self._take_reports(reports)
         if (
             self._verdict is None
             and self._deadline
@@ -143,8 +152,25 @@ class Session:
                 return
         self._to_board += keys
 
-    def _show_console(self, machine: Machine) -> None:
-        data = _drain(machine.console) or b""
+    def _show_rest(self, machine: Machine) -> None:
+        self._unshown += _drain(machine.console) or b""
+        self._show_console(len(self._unshown))
+
+    def _show_console_up_to(self, machine: Machine, position: int) -> None:
+        """A report follows. `position` counts the console's bytes, in 32 bits."""
+        count = (position - self._shown) % (1 << 32)
+        if count < 1 << 31:
+            if count > len(self._unshown):
+                self._unshown += (
+                    _drain(machine.console, count - len(self._unshown)) or b""
+                )
+            self._show_console(count)
+
+    def _show_console(self, count: int) -> None:
+        data, self._unshown = self._unshown[:count], self._unshown[count:]
+        self._shown += len(data)
+        if data.strip(b"\r"):
+            self._line_is_open = not data.rstrip(b"\r").endswith(b"\n")
         if self._listener.plain_newlines:
             if self._at_line_start:
                 data = data.lstrip(b"\r")
@@ -155,19 +181,29 @@ class Session:
         if data:
             self._listener.console(data)
 
-    def _take_reports(self, data: bytes) -> None:
+    def _show_report(self, report: bytes) -> None:
+        if report:
+            opening = (
+                "\n" if self._line_is_open and self._listener.is_one_screen else ""
+            )
+            self._line_is_open = False
+            said = self._symbols.annotate(report.decode(errors="replace"))
+            self._listener.reports(opening + said)
+
+    def _take_reports(self, machine: Machine, data: bytes) -> None:
         *lines, self._partial_report = (self._partial_report + data).split(b"\n")
         report = b""
         for line in lines:
             shown, for_host, message = line.partition(_FOR_HOST)
             if shown or not for_host:
                 report += shown + b"\n"
-            if for_host:
+            if re.fullmatch(rb"console [0-9]{1,10}", message):
+                self._show_report(report)
+                report = b""
+                self._show_console_up_to(machine, int(message.split()[1]))
+            elif for_host:
                 self._take_message(message.decode(errors="replace"))
-        if report:
-            self._listener.reports(
-                self._symbols.annotate(report.decode(errors="replace"))
-            )
+        self._show_report(report)
 
     def _take_message(self, message: str) -> None:
         if message == "booted":
@@ -207,10 +243,10 @@ class Session:
         self._verdict = FAULT
 
 
-def _drain(channel: socket.socket) -> bytes | None:
+def _drain(channel: socket.socket, most: int = 1 << 20) -> bytes | None:
     """All that has arrived, or None if the other end has closed."""
     try:
-        return channel.recv(1 << 20) or None
+        return channel.recv(min(most, 1 << 20)) or None
     except BlockingIOError:
         return b""
     except ConnectionError:

@@ -78,6 +78,7 @@ void uart_start(enum uart_channel channel);
 bool8 uart_can_send(enum uart_channel channel);
 /* Waits, by polling, until the UART can take the byte. */
 void uart_send(enum uart_channel channel, byte c);
+extern uint32 uart_console_sent; /* bytes, since boot */
 /*
  * Where a byte to be sent is stored. Only for a UART that never has to be waited for.
  */

@@ -1,0 +1,1 @@
+"""Adding probes to a user's files. docs/architecture.md says how the parts fit."""
