@@ -4,12 +4,11 @@ import base64
 import csv
 import os
 import re
-import shutil
 import subprocess
 import zlib
 
 import pytest
-from support import PATIENCE, VEXIN, Terminal, vexin
+from support import PATIENCE, VEXIN, Terminal, tool, vexin
 
 from vexin_tool.heap import schemes, trace, workloads
 from vexin_tool.host.errors import UserError
@@ -222,7 +221,7 @@ def test_the_default_comparison_draws_in_a_browser(tmp_path):
     page = tmp_path / "page.html"
     assert vexin("heap", "compare", "--html", page).returncode == 0
     page.write_text(page.read_text() + PROBE)
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    browser = tool("chromium", "chromium-browser")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
     flags += " --disable-background-networking --disable-component-update --dump-dom"
     flags += " --no-sandbox" * (os.geteuid() == 0)

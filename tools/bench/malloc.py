@@ -39,8 +39,11 @@ def build(work: Path) -> Path:
     """One image with both allocators. All of newlib's names get a prefix."""
     kernel = Kernel(Configuration(fast=True))
     theirs, ours = work / "newlib.o", work / "bench.o"
-    link = [toolchain.cross("ld"), "-r", "-u", "malloc", "-u", "free", "-o"]
-    toolchain.call([*link, theirs, str(newlib())], "cannot take malloc from newlib")
+    link = [toolchain.cross("ld"), "-r", "-u", "malloc", "-u", "free"]
+    # Newer versions bring in stdio, whose system calls are never made.
+    link += [f"--defsym=_{name}=0" for name in ("read", "write", "lseek", "close")]
+    link += ["-o", str(theirs), str(newlib()), kernel.compiler.libgcc]
+    toolchain.call(link, "cannot take malloc from newlib")
     rename = [toolchain.cross("objcopy"), "--prefix-symbols=newlib_", str(theirs)]
     toolchain.call(rename, "cannot rename newlib's functions")
     flags = kernel.compiler.program_flags(True) + kernel.include_flags()

@@ -24,7 +24,7 @@ _FAMILIES = (
 
 # The plot, in its own units.
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 1100, 480, 70, 30, 16, 56
-_LETTER, _LINE = 8.6, 18
+_LINE = 18
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
@@ -68,6 +68,11 @@ def _colour(name: str) -> str:
 
 def _overlap(a: Box, b: Box) -> bool:
     return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def _label_width(name: str) -> float:
+    """Enough for DejaVu Sans, which is wider than most systems' fonts."""
+    return sum(6.4 if c in "fijlrt-" else 15 if c in "mw+" else 10.2 for c in name)
 
 
 def _place_label(x: float, y: float, width: float, taken: list[Box]) -> Box:
@@ -119,7 +124,7 @@ def _plot(results: Sequence[Result]) -> str:
     taken = [(x - 7, y - 7, x + 7, y + 7) for x, y in points]
     for (x, y), result in sorted(zip(points, results), key=lambda pair: pair[0][1]):
         name, colour = result.job.scheme.name, _colour(result.job.scheme.base)
-        box = _place_label(x, y, _LETTER * len(name), taken)
+        box = _place_label(x, y, _label_width(name), taken)
         taken.append(box)
         anchor, edge = ("start", box[0]) if box[0] > x else ("end", box[2])
         middle = (box[1] + box[3]) / 2
