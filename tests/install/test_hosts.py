@@ -10,6 +10,7 @@ import sys
 import pytest
 from support import DONE, ROOT, path_without, stand_ins, tool, vexin, why_no_sandbox
 from vexin_tool import cli
+from vexin_tool.build import store
 from vexin_tool.commands import doctor
 from vexin_tool.host import system, toolchain
 from vexin_tool.run import board, options
@@ -207,3 +208,18 @@ def test_a_toolchain_that_differs_in_every_known_way(tmp_path):
     (tmp_path / "k.c").write_text(start + ",\n int more) { return 1; }")
     refused = vexin(*changed, **how).stderr
     assert "other arguments" in refused and "; have" not in refused
+
+
+def test_a_cached_file_never_changes_and_needs_no_hard_links(tmp_path, monkeypatch):
+    def overtaken(path):
+        store.fetch("a.o", lambda other: other.write_text("first"))
+        path.write_text("second")
+
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setenv("VEXIN_CACHE", str(tmp_path))
+    assert store.fetch("a.o", overtaken).read_text() == "first"
+    monkeypatch.setattr(os, "link", refuse)
+    assert store.fetch("b.o", lambda path: path.write_text("b")).read_text() == "b"
+    assert sorted(os.listdir(tmp_path)) == ["a.o", "b.o"]

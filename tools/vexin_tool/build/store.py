@@ -1,7 +1,7 @@
 """The build cache. A file's name is a hash of all that went into it.
 
 So nothing in it is ever stale, and builds side by side need no lock: each writes
-under a private name, and renames the finished file into place.
+under a private name, and then gives the finished file its place.
 """
 
 import contextlib
@@ -26,6 +26,17 @@ def digest(*parts: str | bytes) -> str:
     return hashed.hexdigest()[:24]
 
 
+def _publish(private: Path, path: Path) -> None:
+    """The first stays. Two objects for the link-time optimiser differ even if their
+    sources do not, and a link that is under way reads each more than once."""
+    try:
+        os.link(private, path)
+    except FileExistsError:
+        pass
+    except OSError:  # a file system without links
+        private.replace(path)
+
+
 def fetch(name: str, make: Callable[[Path], object]) -> Path:
     """The cached file of this name. `make(path)` writes it if it is not there."""
     path = paths.cache() / name
@@ -43,7 +54,7 @@ def fetch(name: str, make: Callable[[Path], object]) -> Path:
     private = path.with_name(f"{uuid.uuid4().hex}-{path.name}")
     try:
         make(private)
-        private.replace(path)
+        _publish(private, path)
     finally:
         private.unlink(missing_ok=True)
     return path
