@@ -6,6 +6,8 @@ from typing import Any, Generic, TypeVar
 _Event = TypeVar("_Event")
 
 COMMAND_DATA: int
+COMMAND_NONE: int
+COMMAND_RUNNING: int
 COMPLETE_NONE: int
 INLINE_FRAME: int
 SIGTRAMP_FRAME: int

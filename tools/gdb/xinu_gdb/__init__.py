@@ -27,6 +27,7 @@ def install() -> None:
     gdb.execute("skip -gfile arch/cpu.h", to_string=True)  # disable, restore, enable
     for checks in ("checks/*", "checks/*/*", "checks/*/*/*"):
         gdb.execute(f"skip -gfile {checks}", to_string=True)
+    gdb.execute("define hook-quit\nset confirm off\nend")  # there is nothing to lose
     unwind.install()
     stops.install()
     commands.install()

@@ -85,7 +85,8 @@ def problems(tables: Tables) -> Iterator[str]:
     found_on: dict[int, int] = {}
     yield from _queues(tables, found_on)
     yield from _counts(tables)
-    if tables.current not in tables.processes:
+    has_ended = list(tables.processes) == [0]  # the last process calls xdone from kill
+    if tables.current not in tables.processes and not has_ended:
         yield f"currpid is {tables.label(tables.current)}"
     # A new state that waits on no queue may be that of a dead process, with no stack.
     doubtful = 0

@@ -1,20 +1,23 @@
 """Debugging a recording: opening it at its fault or its end, and going backward."""
 
 import contextlib
+import os
+import tempfile
 
 import gdb
 
 from . import stops, target
 
 _ABORT_VECTORS = (0xFFFF000C, 0xFFFF0010)
-_HOOK = """define hook-reverse-continue
-python replay.state.continuing_backward = True
-end"""
+_SHORT_RUN = 50_000_000  # instructions, which QEMU replays in a moment
+_AT_THE_START = "This is the start of the recording."
+_BACKWARD = (
+    "reverse-step reverse-next reverse-stepi reverse-nexti reverse-finish".split()
+)
 
 
 class state:
     length = 0  # in instructions
-    continuing_backward = False
 
 
 class _LastInstruction(stops.Stop):
@@ -29,6 +32,29 @@ def _pc() -> int:
     return gdb.newest_frame().pc()
 
 
+def _captured(command: str) -> str:
+    """gdb announces a stop straight on its output, where `to_string` does not hear."""
+    with contextlib.suppress(gdb.error):  # a gdb without a TUI
+        if "not active" not in gdb.execute("info win", to_string=True):
+            return gdb.execute(command, to_string=True)  # it must go on drawing
+    gdb.flush()
+    screen = os.dup(1)
+    with tempfile.TemporaryFile() as said:
+        os.dup2(said.fileno(), 1)
+        try:
+            gdb.execute(command)
+        finally:
+            gdb.flush()
+            os.dup2(screen, 1)
+            os.close(screen)
+        said.seek(0)
+        return said.read().decode(errors="replace")
+
+
+def _continue_backward() -> str:
+    return _captured("with exec-direction reverse -- continue")
+
+
 def _back_to(pc: int) -> None:
     """The exception came last, so this is the very instruction that caused it.
 
@@ -39,7 +65,7 @@ def _back_to(pc: int) -> None:
         gdb.Breakpoint(f"*{at:#x}", internal=True) for at in (pc, *_ABORT_VECTORS)
     ]
     with stops.quietly():
-        gdb.execute("reverse-continue", to_string=True)
+        _continue_backward()
         for marker in markers:
             marker.delete()
         for step in ("reverse-stepi", "stepi"):
@@ -64,8 +90,7 @@ def _explain_watchpoint() -> None:
     """Going backward, QEMU stops just after a watched write, and does not say why."""
     after = _watched_values()
     with stops.quietly():
-        # reverse-continue has not returned yet, so the direction is still backward.
-        gdb.execute("stepi", to_string=True)
+        gdb.execute("reverse-stepi", to_string=True)
     print("\nWatchpoint: the board is now at the instruction that makes the access.")
     for expression, old in _watched_values().items():
         if (new := after.get(expression, old)) != old:
@@ -82,35 +107,93 @@ def _fence() -> None:
         gdb.execute(f"monitor replay_break {state.length - 1}", to_string=True)
 
 
-def _stopped(event: gdb.StopEvent) -> None:
-    backward, state.continuing_backward = state.continuing_backward, False
-    if backward and not isinstance(event, (gdb.BreakpointEvent, gdb.SignalEvent)):
+class _CanGoBack(gdb.Command):
+    """Fail at the start of a recording, where QEMU would give only an error number."""
+
+    def __init__(self) -> None:
+        super().__init__("can-go-back", gdb.COMMAND_NONE)
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
         if _pc() == target.address_of("reset_entry"):
-            print("This is the start of the recording.")
+            raise gdb.GdbError(_AT_THE_START)
+
+
+class _ReverseContinue(gdb.Command):
+    """Run backward to the last breakpoint, or to the last access that is watched."""
+
+    def __init__(self) -> None:
+        super().__init__("reverse-continue", gdb.COMMAND_RUNNING)
+
+    def invoke(self, argument: str, from_tty: bool) -> None:
+        if _pc() == target.address_of("reset_entry"):
+            raise gdb.GdbError(_AT_THE_START)
+        if state.length > _SHORT_RUN:
+            print("Searching backward...", flush=True)
+        events: list[gdb.StopEvent] = []
+        note = events.append
+        gdb.events.stop.connect(note)
+        try:
+            said = _continue_backward()
+        finally:
+            gdb.events.stop.disconnect(note)
+        if isinstance(events[-1], (gdb.BreakpointEvent, gdb.SignalEvent)):
+            gdb.write(said)
+        elif _pc() == target.address_of("reset_entry"):
+            print(_AT_THE_START)
         elif _watchpoints():
             _explain_watchpoint()
+        else:
+            gdb.write(said)
+
+
+def _position() -> int:
+    said = gdb.execute("monitor info replay", to_string=True)
+    return int(said.split()[-1])
+
+
+def _snapshot_places() -> list[int]:
+    """Going back starts from the last snapshot. Most searches end near the end."""
+    places, left = [], state.length
+    while left > _SHORT_RUN:
+        left -= min(left // 2, state.length // 6)
+        places.append(state.length - left)
+    return places
+
+
+def _replay() -> None:
+    """Run to the first fault or the end."""
+    for place in _snapshot_places():
+        gdb.execute(f"monitor replay_break {place}", to_string=True)
+        _captured("continue")
+        if _position() < place:
+            return
+        gdb.execute(f"monitor savevm at{place}", to_string=True)
+        print(f"Replaying: {100 * place // state.length}%", flush=True)
     _fence()
+    _captured("continue")
 
 
 def open_at_end(instructions: int) -> None:
     state.length = instructions
     stops.installed.pop(stops.Halt).delete()
     _LastInstruction()
-    _fence()
     with stops.quietly():
-        gdb.execute("continue", to_string=True)
+        _replay()
 
     if _pc() == target.address_of("fault_report"):
-        print(f"\n{stops.describe_fault()}")
+        print("\nThis is where the first fault of the recording happened.")
         if (trapped := stops.trapped_frame()) is not None:
             _back_to(trapped.pc())
-        stops.show_culprit(gdb.newest_frame())
+        stops.show_fault(gdb.newest_frame())
     elif _pc() == target.address_of("report_verdict"):
         stops.installed[stops.End].explain()
     else:
         print("\nThe recording was stopped here.")
-        gdb.execute("frame")
+        stops.show_culprit(gdb.newest_frame())
     print("Go back with reverse-stepi, or with watch or break and reverse-continue.")
     _fence()
-    gdb.events.stop.connect(_stopped)
-    gdb.execute(_HOOK)
+    gdb.events.stop.connect(lambda _event: _fence())
+    _ReverseContinue()
+    _CanGoBack()
+    for command in _BACKWARD:
+        gdb.execute(f"define hook-{command}\ncan-go-back\nend")

@@ -1,6 +1,7 @@
 """Stopping at a fault, at a switch and at the end of the run, and saying why."""
 
 import contextlib
+import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -64,12 +65,29 @@ def show_culprit(frame: gdb.Frame) -> None:
     """Select the frame that made the mistake, which may be further out, and show it."""
     while (older := frame.older()) is not None and (
         frame.find_sal().symtab is None
+        or frame.type() == gdb.SIGTRAMP_FRAME
         or wrappers.is_in_checks(frame)
         or (not _in_program(frame) and (frame.name() or "").startswith(_RAISERS))
     ):
         frame = older
     frame.select()
     gdb.execute("frame")
+
+
+def show_fault(frame: gdb.Frame) -> None:
+    """A mistake that the kernel found by looking belongs to the call that led there."""
+    caller: gdb.Frame | None = frame
+    if (frame.name() or "").startswith(("trap_raise", "fault_raise")):
+        while caller is not None and not (_in_program(caller) or _is_changed(caller)):
+            caller = caller.older()
+    show_culprit(caller or frame)
+
+
+def _is_changed(frame: gdb.Frame) -> bool:
+    """Whether it is in a file of --kernel."""
+    symtab = frame.find_sal().symtab
+    tree = Path(__file__).resolve().parents[3]
+    return symtab is not None and not Path(symtab.fullname()).is_relative_to(tree)
 
 
 def _in_program(frame: gdb.Frame) -> bool:
@@ -82,6 +100,16 @@ def _text_at(address: int) -> str:
     return pointer.string("utf-8", "replace")
 
 
+def _with_lines(text: str) -> str:
+    """The kernel knows a place only as `function [0x00012345]`."""
+
+    def line(label: re.Match[str]) -> str:
+        place = gdb.find_pc_line(int(label[1], 16))
+        return f"({place.symtab.filename}:{place.line})" if place.symtab else label[0]
+
+    return re.sub(r"\[(0x[0-9a-f]{8})\]", line, text)
+
+
 def describe_fault() -> str:
     """At the door of fault_report, whose struct argument is still in registers."""
     frame = gdb.newest_frame()
@@ -90,7 +118,7 @@ def describe_fault() -> str:
     cause, hint = (words[fields[name] // WORD] for name in ("cause", "hint"))
     text = target.printable(_text_at(cause).encode())
     advice = f"\n  hint: {_text_at(hint)}" if hint else ""
-    return f"Fault in process {Tables().slot(pid) or pid}: {text}{advice}"
+    return _with_lines(f"Fault in process {Tables().slot(pid) or pid}: {text}{advice}")
 
 
 class Fault(Stop):
@@ -102,7 +130,7 @@ class Fault(Stop):
     def explain(self) -> None:
         _await_output()
         print(f"\n{describe_fault()}")
-        show_culprit(trapped_frame() or gdb.newest_frame())
+        show_fault(trapped_frame() or gdb.newest_frame())
 
 
 class End(Stop):
