@@ -6,12 +6,11 @@ import itertools
 import math
 import struct
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from . import compare, schemes, workloads
-from .maps import short
-from .replay import Result
+from .replay import Figures, Result
 
 LIVE, WASTED, FREE = (24, 104, 178), (255, 60, 110), (244, 244, 240)
 
@@ -26,6 +25,7 @@ _FAMILIES = (
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 1100, 480, 70, 30, 16, 56
 _LINE = 18
 
+Colour = tuple[int, int, int]
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
@@ -161,23 +161,60 @@ def _swatch(colour: str, meaning: str) -> str:
     return f'<span class="key"><i style="background:{colour}"></i>{meaning}</span>'
 
 
+def _blend(one: Colour, other: Colour) -> Colour:
+    red, green, blue = ((a + b) // 2 for a, b in zip(one, other))
+    return red, green, blue
+
+
+def _leader(results: Sequence[Result], score: Callable[[Figures], float]) -> Result:
+    """A scheme that fails requests has less to do, so one that serves all comes first."""
+    return max(results, key=lambda r: (not r.figures.failures, score(r.figures)))
+
+
+def _summary(groups: Sequence[Sequence[Result]]) -> str:
+    rows = []
+    for number, results in enumerate(groups):
+        tight = _leader(results, lambda figures: figures.utilisation)
+        quick = _leader(results, lambda figures: -figures.mean_cost)
+        failing = [r.job.scheme.name for r in results if r.figures.failures]
+        rows.append(
+            f'<tr><th><a href="#trace-{number}">{html.escape(tight.job.trace.name)}</a>'
+            f"<td>{tight.job.scheme.name}, {tight.figures.utilisation:.0%}"
+            f"<td>{quick.job.scheme.name}, {quick.figures.mean_cost:,.0f} instructions"
+            f"<td>{len(failing)} of {len(results)}"
+        )
+    return f"""
+<section id="summary">
+<h2>Summary</h2>
+<p>Each scheme served the same requests on the board. Utilisation is the most bytes that
+were asked for at once, as a share of the memory that the scheme needed. Speed is the
+mean number of instructions for one operation.</p>
+<div class="wide"><table><tr><th>workload<th>best utilisation<th>fastest
+<th>schemes that failed a request{"".join(rows)}</table></div>
+</section>"""
+
+
 def _section(number: int, results: Sequence[Result], generated: bool) -> str:
     job = results[0].job
     about = f"{workloads.WORKLOADS[job.trace.name].summary}; " if generated else ""
     meanings = {"asked for": LIVE, "rounding and headers": WASTED, "free": FREE}
+    for name, one, other in (("blue", LIVE, FREE), ("pink", WASTED, FREE)):
+        meanings[f"{name} and free in one pixel"] = _blend(one, other)
+    meanings["blue and pink in one pixel"] = _blend(LIVE, WASTED)
     return f"""
 <section id="trace-{number}">
 <h2>{html.escape(job.trace.name)}</h2>
 <p>{about}{compare.title(job)}.</p>
 <h3>Memory over time</h3>
-<p>Addresses run across, from 0 to {short(job.region)}; time runs down.
-The number is utilisation.
+<p>Addresses run across, from 0 to {job.region:,} bytes; operations run down.
+The percentage is utilisation.<br>
 {"".join(_swatch(f"rgb{colour}", meaning) for meaning, colour in meanings.items())}</p>
 <div class="pictures">{"".join(map(_figure, results))}</div>
 <h3>Speed against utilisation</h3>
 <p>Top left is best. A hollow point failed some requests.
 {"".join(_swatch(colour, family) for family, colour, _ in _FAMILIES)}</p>
 {_plot(results)}
+<p>Means and worst cases are in instructions for one operation.</p>
 {_table(results)}
 </section>"""
 
@@ -197,6 +234,7 @@ def render(groups: Sequence[Sequence[Result]], generated: bool) -> str:
 <title>Allocation schemes side by side</title>
 <style>{Path(__file__).with_name("page.css").read_text()}</style>
 <nav><h1>Allocation schemes</h1>{links}<a href="#key">key</a></nav>
+{_summary(groups)}
 {"".join(_section(n, group, generated) for n, group in enumerate(groups))}
 <section id="key">
 <h2>Key</h2>
