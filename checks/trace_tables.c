@@ -33,7 +33,7 @@ static struct {
 /* The entries that are worth a look, so that a step costs little in large tables. */
 struct watched {
     int32 count;
-    int16 ids[NPROC > NSEM ? NPROC : NSEM];
+    int16 ids[NPROC + NSEM];
 };
 
 static struct watched processes, semaphores;

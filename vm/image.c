@@ -9,9 +9,6 @@
 #include "vm/daemon.h"
 #include "vm/model.h"
 
-/* Records and tables that fit together leave no slivers on getmem's free list. */
-#define RECORD_SIZE ((sizeof(struct image) + TABLE_SIZE - 1) / TABLE_SIZE * TABLE_SIZE)
-
 struct image *image_list;
 uint32 image_count, image_total_pages;
 
@@ -46,7 +43,7 @@ static status add_table(middle_entry *middle)
 static void remove_table(middle_entry *middle)
 {
     if (middle_table(middle) != NULL)
-        freemem(middle_table(middle), TABLE_SIZE);
+        vm_freemem(middle_table(middle), TABLE_SIZE, TABLE_SIZE);
     middle_set(middle, NULL);
 }
 
@@ -70,12 +67,12 @@ static void free_tables_and_record(struct image *image)
 {
     fit_tables(&image->space, 0);
     remove_table(middle_of(&image->space, DIRECTORY_ENTRIES - 1));
-    freemem(image, RECORD_SIZE);
+    vm_freemem(image, sizeof *image, TABLE_SIZE);
 }
 
 struct image *image_create(const struct program *program, uintptr heap_end)
 {
-    struct image *image = vm_getmem(RECORD_SIZE, TABLE_SIZE);
+    struct image *image = vm_getmem(sizeof *image, TABLE_SIZE);
 
     if (image == NULL)
         return NULL;

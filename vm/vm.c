@@ -13,7 +13,10 @@ struct vm_counts vm_counts;
 byte *vm_area;
 bool8 vm_eager;
 
-/* Blocks have no headers, so the ends of a larger one can simply be given back. */
+/*
+ * The word before the aligned part says where the block began. Giving the ends back
+ * instead would not work with a changed getmem whose blocks have headers.
+ */
 void *vm_getmem(uint32 size, uint32 alignment)
 {
     char *block = getmem(size + alignment);
@@ -21,12 +24,15 @@ void *vm_getmem(uint32 size, uint32 alignment)
     if (block == (char *)SYSERR)
         return NULL;
 
-    uint32 before = -(uintptr)block % alignment;
+    char **aligned = (char **)(block + alignment - (uintptr)block % alignment);
 
-    if (before > 0)
-        freemem(block, before);
-    freemem(block + before + size, alignment - before);
-    return block + before;
+    aligned[-1] = block;
+    return aligned;
+}
+
+void vm_freemem(void *aligned, uint32 size, uint32 alignment)
+{
+    freemem(((char **)aligned)[-1], size + alignment);
 }
 
 const char *vm_start(void)
@@ -45,7 +51,7 @@ const char *vm_start(void)
 
     if (area == NULL || swap_start() == SYSERR) {
         if (area != NULL)
-            freemem(area, USER_FRAMES * PAGE_SIZE);
+            vm_freemem(area, USER_FRAMES * PAGE_SIZE, PAGE_SIZE);
         return "getmem has no room for the user area: lower USER_RAM, or raise --mem";
     }
     vm_area = area;

@@ -48,6 +48,7 @@ const char *vm_start(void);
 
 /* getmem, at a multiple of a power of two. NULL on failure. freemem takes it back. */
 void *vm_getmem(uint32 size, uint32 alignment);
+void vm_freemem(void *aligned, uint32 size, uint32 alignment);
 
 /*
  * For long work: handles the clock's interrupt, if it is due. No other handler runs,

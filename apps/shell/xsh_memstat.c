@@ -7,7 +7,7 @@
 #define MAP_WIDTH 64
 
 /* Marks every cell that a range touches, so that even the smallest block shows. */
-static void mark(char *map, const void *start, const void *limit, char letter)
+static void shade(char *map, const void *start, const void *limit, char letter)
 {
     uint32 cell = ((uintptr)maxheap + 1) / MAP_WIDTH;
 
@@ -24,17 +24,17 @@ static void print_map(struct snapshot *page)
     memset(map, '.', MAP_WIDTH);
     for (const struct memblk *block = memlist.mnext; block != NULL;
          block = block->mnext) {
-        mark(map, used, block, 'H');
+        shade(map, used, block, 'H');
         used = (const char *)block + block->mlength;
     }
-    mark(map, used, (char *)maxheap + 1, 'H');
+    shade(map, used, (char *)maxheap + 1, 'H');
     for (pid32 pid = NULLPROC + 1; pid < NPROC; pid++) {
         char *base = proctab[pid].prstkbase;
 
         if (!isbadpid(pid))
-            mark(map, stack_lowest(base, proctab[pid].prstklen), base, 'S');
+            shade(map, stack_lowest(base, proctab[pid].prstklen), base, 'S');
     }
-    mark(map, image_start, image_end, 'K');
+    shade(map, image_start, image_end, 'K');
     snapshot_printf(page, "[%s]\n K kernel, H heap, S stacks, . free\n", map);
 }
 

@@ -33,20 +33,19 @@ __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defec
 void audit_switch(pid32 from, pid32 to)
 {
     struct mistake mistake = {.fatal = TRUE};
+    bool8 is_real = from != to && from != SYSERR && to != SYSERR;
 
     if ((uint32)currpid >= NPROC) {
         mistake.cause = "the null process blocked, or was taken off the ready list";
         mistake.hint =
             "resched found nobody to run. If you changed it, it must put the "
             "old process back, and mark the new one PR_CURR.";
-    } else if (from == to || from == SYSERR || to == SYSERR) {
-        return;
-    } else if (from == currpid && proctab[to].prstate != PR_CURR) {
+    } else if (is_real && from == currpid && proctab[to].prstate != PR_CURR) {
         mistake.cause = "ctxsw was given its arguments the wrong way round, or currpid "
                         "is not set yet";
         mistake.hint = "Set currpid, and then pass the old prstkptr's address first.";
         from = to;
-    } else if (Defer.ndefers > 0) {
+    } else if (is_real && Defer.ndefers > 0) {
         mistake.cause = "resched switched while rescheduling was deferred";
         mistake.hint =
             "It must begin by testing Defer.ndefers, as proc/resched.c does.";

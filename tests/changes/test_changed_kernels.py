@@ -99,6 +99,30 @@ def test_the_books_calls_keep_guard_pages_and_the_list_of_leaks(tmp_path):
     ]
 
 
+def test_user_programs_run_with_a_getmem_that_has_headers(tmp_path):
+    for name in ("getmem", "freemem"):
+        source = (ROOT / f"mm/{name}.c").read_text()
+        (tmp_path / f"{name}.c").write_text(source.replace(f"{name}(", f"raw_{name}("))
+    headers = """char *raw_getmem(uint32); syscall raw_freemem(void *, uint32);
+    char *getmem(uint32 n) {
+        int *h = (int *)raw_getmem(n + 8); *h = n; return (char *)(h + 2);
+    }
+    syscall freemem(void *p, uint32 n) {
+        int *h = (int *)p - 2; return raw_freemem(h, *h + 8);
+    }
+    syscall freestk(void *p, uint32 n) { return raw_freemem((char *)p + 4 - n, n); }"""
+    words = (
+        *changed(tmp_path, headers),
+        "--kernel",
+        "getmem.c",
+        "--kernel",
+        "freemem.c",
+    )
+    source = '#include <user.h>\nint main(void) { if (fork()) wait(0); printf("x"); }'
+    done = run_source(tmp_path, source, "--user", *words)
+    assert (done.stdout[:2], done.stderr, done.returncode) == ("xx", "", 0)
+
+
 def test_the_books_resched_keeps_its_reports(tmp_path, fast):
     program = """void deferred(void) { resched_cntl(DEFER_START); sleepms(1); }
     void smash(void) { *(int *)proctab[currpid].prstkbase = 0; yield(); }

@@ -177,14 +177,17 @@ def members(queue):
     return [] if at >= 100 else [[at, word(f"queuetab[{at}].qkey")], *members(at)]
 def nodes(at):
     node = f"((struct memblk *){at})"
-    return [[at, word(f"{node}->mlength")], *nodes(word(f"{node}->mnext"))] if at else []
+    if at == 0:
+        return []
+    return [[at, word(f"{node}->mlength")], *nodes(word(f"{node}->mnext"))]
 def tables():
     priorities = [word(f"proctab[{p}].prprio") for p in range(6)
                   if word(f"proctab[{p}].prstate")]
     semaphores = [[word(f"semtab[{s}].scount"), members(word(f"semtab[{s}].squeue"))]
                   for s in range(6) if word(f"semtab[{s}].sstate")]
     lists = [members(word(name)) for name in ("readylist", "sleepq")]
-    print("@", json.dumps([priorities, semaphores, lists, nodes(word("memlist.mnext"))]))
+    free = nodes(word("memlist.mnext"))
+    print("@", json.dumps([priorities, semaphores, lists, free]))
 """
 PAGE_TABLES = """((tables) => {
     const members = (q) => (tables.queues.get(q) ?? []).map((p) => [p.pid, p.key]);

@@ -4,9 +4,9 @@ Three things can take a name from the file that defines it:
 
 - A file of --kernel. Ours is then left out or, if it has other names too, compiled
   again with that name weak.
-- A wrapper (checks/wrappers/wrapper.h). The real function is compiled again with its
-  name weak, and with the second name unwrapped_NAME. So even a call from its own file
-  goes through the wrapper.
+- A wrapper (checks/wrappers/wrapper.h). The real function is renamed unwrapped_NAME.
+  If its own file calls it, that is compiled again with the first name weak, so that
+  even such a call goes through the wrapper.
 - A front, for the program alone. The program's references are renamed.
 """
 
@@ -177,13 +177,15 @@ class Linkage:
             preamble = "".join(f".weak {name}\n" for name in sorted(replaced))
             return Unit(source, preamble, False, tuple(sorted(wrapped)))
 
-        # The link-time optimiser loses the second name of a weak function. It can be
-        # given a function that is simply renamed, if its own file never calls it.
+        # A function that its own file never calls can simply be renamed. That spares a
+        # second compilation, and the link-time optimiser would lose a second name.
         code = facts.tokens(self._kernel.content(source))
-        if unit.link_time and not replaced and all(code.count(n) == 1 for n in wrapped):
-            lines = [f"redefine_extname {n} {UNWRAPPED}{n}" for n in sorted(wrapped)]
-            return Unit(source, "".join(f"#pragma {line}\n" for line in lines), True)
-        return Unit(source, weakening(replaced, wrapped))
+        if replaced or any(code.count(name) != 1 for name in wrapped):
+            return Unit(source, weakening(replaced, wrapped))
+        if not unit.link_time:
+            return unit._replace(unwrapped=tuple(sorted(wrapped)))
+        lines = [f"redefine_extname {n} {UNWRAPPED}{n}" for n in sorted(wrapped)]
+        return Unit(source, "".join(f"#pragma {line}\n" for line in lines), True)
 
     @property
     def _wrapped(self) -> set[str]:
@@ -256,7 +258,7 @@ class Linkage:
             else:
                 part = unit.source.partition("/")[0]
             parts[part if part in parts else ""].append(unit)
-        kernel.objects([unit for unit in units if unit.preamble])
+        kernel.objects([unit for unit in units if unit.preamble or unit.unwrapped])
         core = facts.stock_parts(kernel, definers)
         if kernel.link_time:
             core = self._optimised_together(parts["together"], core)

@@ -167,7 +167,7 @@ def _blend(one: Colour, other: Colour) -> Colour:
 
 
 def _leader(results: Sequence[Result], score: Callable[[Figures], float]) -> Result:
-    """A scheme that fails requests has less to do, so one that serves all comes first."""
+    """A scheme that fails requests has less to do, so it comes last."""
     return max(results, key=lambda r: (not r.figures.failures, score(r.figures)))
 
 

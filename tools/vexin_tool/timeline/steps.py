@@ -49,7 +49,8 @@ class _Gatherer:
 
     def _step(self, event: Event) -> None:
         pairs = list(zip(event.more[::2], event.more[1::2]))
-        steps, changes = self.result.steps, []
+        steps = self.result.steps
+        changes: list[int] = []
         if not steps:
             self._processes = _SEMAPHORES + 2 * dict(pairs).get(_NSEM, 0)
         for slot, value in pairs:
