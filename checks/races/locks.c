@@ -106,7 +106,7 @@ void locks_signalled(sid32 sem, int32 count)
         gates |= BIT(sem);
     }
     if (note->is_mutex && note->released.by == who_is_running() &&
-        note->taken.by != who_is_running() && count > 0) {
+        semtab[sem].scount > 0 && count > 0) {
         report_print("vexin: %s, a mutex, was signalled twice\n", label_semaphore(sem));
         tell_deed("It was given back", note->released);
         tell_deed("It was signalled again", deed_now());

@@ -9,11 +9,15 @@
 /* Returns the length of a string, of which at most `limit` bytes are read. */
 static uint32 check_string(struct site *site, uintptr start, uint32 limit)
 {
+    if (start <
+        (uintptr)sanitize_units) /* a literal: the tables follow the constants */
+        return is_readable(start) ? strnlen((const char *)start, limit) : 0;
+
     struct object object = object_at(start);
     bool8 bounded = object.kind != OBJECT_NONE && object.kind != OBJECT_ENDED;
     uint32 length = 0;
 
-    if (start == NULL || limit == 0)
+    if (limit == 0)
         return 0;
     for (; length < limit; length++) {
         uintptr at = start + length;
@@ -65,7 +69,7 @@ static void check_format(struct site *site, uint32 n)
 
         uint32 precision = WHOLE, longs = 0;
 
-        for (; c < limit && strchr("-+ #0123456789.*lhz", *c) != NULL; c++) {
+        for (; c < limit && (*c < 'A' || *c == 'l' || *c == 'h' || *c == 'z'); c++) {
             if (*c == '*')
                 precision = c[-1] == '.' ? hook_argument(n++) : (n++, precision);
             else if (*c == '.')

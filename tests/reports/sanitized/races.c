@@ -237,3 +237,17 @@ CASE(readers_and_writers)
 {
     both(read_as_one_of_many, read_as_one_of_many);
 }
+
+static void wait_for_a(void)
+{
+    wait(a);
+}
+
+CASE(a_mutex_that_another_gives_back)
+{
+    a = semcreate(1);
+    wait(a);
+    signal(a);
+    spawn(wait_for_a, HIGH, 0, 0);
+    signal(a);
+}
