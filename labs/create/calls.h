@@ -70,7 +70,7 @@ static bool8 result_matters; /* otherwise the tests look for the new process */
 static inline pid32 plain_create(uint32 ssize, pri16 priority, const char *name,
                                  uint32 nargs)
 {
-    bool8 was_free[NPROC];
+    static bool8 was_free[NPROC];
 
     for (pid32 slot = 0; slot < NPROC && !result_matters; slot++)
         was_free[slot] = isbadpid(slot);
