@@ -41,6 +41,8 @@ void sanitize_getbuf(char *buffer, bpid32 pool);
 uint32 sanitize_stack_size(uint32 ssize);
 void sanitize_created(pid32 pid);
 void sanitize_killed(pid32 pid);
+void sanitize_waited(sid32 sem, uintptr call);
+void sanitize_signalling(sid32 sem, uintptr call);
 
 /* Returns how often a warning had been given before. `program` names a user program. */
 uint32 warning_count_for(const char *program, uintptr key, uintptr pc, bool8 counts);

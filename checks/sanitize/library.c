@@ -206,7 +206,7 @@ static bool8 is_own(const struct site *site)
 
 void check_call(struct site *site)
 {
-    bool8 always = site->call >= CALL_create && site->call <= CALL_signaln;
+    bool8 always = site->call >= CALL_create && site->call <= CALL_semreset;
 
     if ((site->visits == 0 || (site->flags & SITE_INDEXED)) && is_own(site)) {
         if (!(site->flags & SITE_INDEXED))

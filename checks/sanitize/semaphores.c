@@ -62,13 +62,33 @@ void semaphore_call_check(struct site *site, const struct pending *call)
     } else if (site->call == CALL_semdelete) {
         note->deleted = deed_now();
         note->taken.by = 0;
-    } else if (site->call != CALL_semcount) {
-        if (RACE_IMAGE && site->call != CALL_semreset)
-            locks_signalled(sem, site->call == CALL_signal ? 1 : call->arguments[1]);
-        note->is_mutex &= note->taken.by == who_is_running();
-        note->taken.by = 0;
-        note->released = deed_now();
+    } else if (site->call == CALL_semreset) {
+        sanitize_signalling(sem, hook_pc());
+    } else if (RACE_IMAGE && site->call != CALL_semcount) {
+        locks_signalled(sem, site->call == CALL_signal ? 1 : call->arguments[1]);
     }
+}
+
+/* The wrappers call these two, which must see every call and so must be cheap. */
+void sanitize_waited(sid32 sem, uintptr call)
+{
+    if (isbadsem(sem))
+        return;
+    semaphore_notes[sem].was_passed = TRUE;
+    if (semaphore_notes[sem].is_mutex)
+        semaphore_notes[sem].taken = (struct deed){process_notes[currpid].who, call};
+}
+
+void sanitize_signalling(sid32 sem, uintptr call)
+{
+    if (isbadsem(sem) || !semaphore_notes[sem].is_mutex)
+        return;
+
+    struct semaphore_note *note = &semaphore_notes[sem];
+
+    note->is_mutex = note->taken.by == process_notes[currpid].who;
+    note->taken.by = 0;
+    note->released = (struct deed){process_notes[currpid].who, call};
 }
 
 void semaphore_call_result(struct site *site, const struct pending *call, uint32 result)
@@ -82,12 +102,8 @@ void semaphore_call_result(struct site *site, const struct pending *call, uint32
             (struct semaphore_note){deed_now(), .is_mutex = call->arguments[0] == 1};
         if (RACE_IMAGE)
             locks_created(sem);
-    } else if (site->call == CALL_wait) {
-        semaphore_notes[sem].was_passed = TRUE;
-        if (semaphore_notes[sem].is_mutex)
-            semaphore_notes[sem].taken = deed_now();
-        if (RACE_IMAGE)
-            locks_taken(sem);
+    } else if (RACE_IMAGE && site->call == CALL_wait) {
+        locks_taken(sem);
     }
 }
 

@@ -69,13 +69,19 @@ WRAPPER(sid32, semcreate, (int32 count), {
     return sem;
 })
 
+#define CALLER ((uintptr)__builtin_return_address(0) - sizeof(uint32))
+
 /* The body of a wrapper whose call is an event only if it has an effect. */
 #define WATCHED(kind, subject, call)                                                   \
     {                                                                                  \
         SANITIZED_FOR_RACES(race_before(kind, subject));                               \
+        SANITIZED_IF(SANITIZED_IMAGE && (kind) == TRACE_SIGNAL,                        \
+                     sanitize_signalling(subject, CALLER));                            \
         TRACED(trace_expect(kind, subject));                                           \
         int32 result = call;                                                           \
         SANITIZED_FOR_RACES(race_after(kind, subject));                                \
+        SANITIZED_IF(SANITIZED_IMAGE && (kind) == TRACE_WAIT && result == OK,          \
+                     sanitize_waited(subject, CALLER));                                \
         TRACED(trace_settle());                                                        \
         return result;                                                                 \
     }

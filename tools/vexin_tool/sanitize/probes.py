@@ -327,7 +327,9 @@ class Probes:
         if when.endswith("AND_AFTER"):
             after = Site("SITE_RETURN", each.place[0], call=number, text=name)
             after.operand = self.before[each.at][-2].partition("=")[2]
-            self.after[each.at] += self._hook(after)
+            load, call = self._hook(after)
+            is_on = [f"ldr ip, ={after.operand}", "ldr lr, [ip, #4]", "cmn lr, #1"]
+            self.after[each.at] += [*is_on, load, call.replace("bl", "blne")]
 
     # Interrupts.
 
