@@ -380,3 +380,10 @@ def test_a_sample_of_mutants_is_caught_or_excused(name):
     done = vexin("lab", "check", name, "--mutants", 8)
     assert done.returncode == 0, done.stdout + done.stderr
     assert re.search(r"8 mutants: [1-8] caught", done.stdout)
+
+
+def test_a_wrapped_call_can_be_the_students():
+    done = vexin(
+        "lab", "grade", "memory", ROOT / "labs/memory/solution", "--edition", 2
+    )
+    assert "Score: 100/100" in done.stdout, done.stdout + done.stderr

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..build import layout, userland
 from ..build.kernel import Configuration, Kernel, Unit
-from ..build.linkage import Linkage, Symbols
+from ..build.linkage import Linkage, Symbols, weakening
 from ..host import paths, toolchain
 from ..run import options
 from . import editions, folders
@@ -113,9 +113,6 @@ class _Linkage(Linkage):
     def wrapped(self) -> set[str]:
         return self._wrapped
 
-    def preamble(self, source: str, names: set[str]) -> str:
-        return self._unit(source, set(), names & self.wrapped).preamble
-
     def _units(self) -> tuple[list[Unit], dict[str, str]]:
         units, definers = super()._units()
         return [unit for unit in units if unit.source not in self._changes], {
@@ -145,8 +142,9 @@ class Base:
         self.names, self.wrapped = self._linkage.names, self._linkage.wrapped
 
     def preamble(self, source: str, names: set[str]) -> str:
-        """What a file that defines these names must be compiled with."""
-        return self._linkage.preamble(source, names)
+        """What a C file that defines these names must be compiled with."""
+        wrapped = names & self.wrapped if source.endswith(".c") else set()
+        return weakening(set(), wrapped) if wrapped else ""
 
     def may_replace(self, name: str) -> bool:
         """Otherwise the student's name is private. The grader needs its own checks."""
@@ -189,9 +187,6 @@ class FirstBase(Base):
             r"(?m)^(.*): (\w+) \w ", toolchain.call(nm, "nm failed")
         ):
             self.names[name] = source_of[file]
-
-    def preamble(self, source: str, names: set[str]) -> str:
-        return ""
 
     def may_replace(self, name: str) -> bool:
         return self.names[name] in self._lab.files

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..build import facts, layout, program, store
-from ..build.kernel import Unit
+from ..build.kernel import UNWRAPPED, Unit
 from ..build.linkage import Symbols
 from ..host import text, toolchain
 from ..host.errors import BuildError, UserError
@@ -27,7 +27,6 @@ IMAGE = "xinu.elf"
 
 _SCRIPT = "lab.ld"
 _FITS = 'ASSERT(image_end < 16M, "the code and variables take over 16 MB");\n'
-_UNWRAPPED = "unwrapped_"
 _DEFINITION = re.compile(
     rb"(?m)^(?!static\b)(?:\w[\w \t*]*)?\b(\w+)\s*\([^;{}]*\)\s*\{"
 )
@@ -62,11 +61,11 @@ def test_sources(lab: Lab) -> Tree:
 
 def _as_written(symbols: Symbols) -> Symbols:
     """A file's names, without what its preamble did to them."""
-    twins = {n.removeprefix(_UNWRAPPED) for n in symbols.defined if _UNWRAPPED in n}
+    twins = {n.removeprefix(UNWRAPPED) for n in symbols.defined if UNWRAPPED in n}
     defined = {
         name: ("T" if name in twins else kind, size)
         for name, (kind, size) in symbols.defined.items()
-        if not name.startswith(_UNWRAPPED)
+        if not name.startswith(UNWRAPPED)
     }
     return Symbols(defined, symbols.needed)
 
@@ -103,8 +102,8 @@ class Builder:
         self._harness = self._harness_object()
         # Tests may say unwrapped_NAME whether or not this kernel wraps the call.
         self._script = _FITS + "".join(
-            f"EXTERN({name}) {_UNWRAPPED}{name} = {name};\n"
-            for name in sorted(set(re.findall(rf"(?m)^{_UNWRAPPED}(\w+) U", listing)))
+            f"EXTERN({name}) {UNWRAPPED}{name} = {name};\n"
+            for name in sorted(set(re.findall(rf"(?m)^{UNWRAPPED}(\w+) U", listing)))
             if name not in self._base.wrapped
         )
 
@@ -155,6 +154,8 @@ class Builder:
                     raise Rejected(Status.COMPILE_ERROR, f"{why} Delete one of them.")
             if (needed := self._base.preamble(source, symbols.own)) != guesses[source]:
                 shop.compile(source, self._flags(source, files[source]), needed)
+            if source.endswith(".S"):
+                shop.unwrap(source, symbols.own & self._base.wrapped)
         return found, warnings
 
     def _their_objects(

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..build import compiling, facts
-from ..build.kernel import Unit
+from ..build.kernel import UNWRAPPED, Unit
 from ..build.linkage import Symbols
 from ..host import paths, toolchain
 from .bases import LabKernel
@@ -113,6 +113,12 @@ class Workshop:
             raise self.rejected(f"{source} does not compile", pasted + said)
         return said
 
+    def unwrap(self, source: str, names: Collection[str]) -> None:
+        """Renames functions of an object, so that their wrappers can have the names."""
+        if names:
+            renames = (f"--redefine-sym={n}={UNWRAPPED}{n}" for n in sorted(names))
+            self.tool("objcopy", *renames, f"{source}.o")
+
     def symbols(self, sources: Sequence[str]) -> dict[str, Symbols]:
         found = {source: Symbols({}, []) for source in sources}
         listing = (
@@ -164,6 +170,7 @@ class Workshop:
                 ]
                 what = f"With your {' and '.join(headers)}, {source} does not compile"
                 raise self.rejected(what, "\n".join(errors) or "It redefines a name.")
+            self.unwrap(source, unit.unwrapped)
             return self.work / f"{source}.o"
 
         pool = ThreadPoolExecutor(self._jobs)
