@@ -38,9 +38,9 @@ const char *free_list_defect(const struct memblk **culprit)
 }
 
 /* Who could have written on a free block: its last owner, or the block below it. */
-static const char *suspects(const char *block)
+static const char *suspects(const char *block, bool8 is_the_total)
 {
-    static char hint[640];
+    static char hint[768];
     const struct ledger_entry *below = ledger_owner(block - 1);
     const struct ledger_entry *freer = ledger_freer(block);
     size_t length =
@@ -52,10 +52,15 @@ static const char *suspects(const char *block)
                      "\n    Likely an overrun of the %u bytes at %p, taken by %s.",
                      below->size, below->start, ledger_label(below));
     if (freer != NULL)
+        length +=
+            snprintf(hint + length, sizeof hint - length,
+                     "\n    %s a write after free: %u bytes at %p were freed by %s.",
+                     below != NULL ? "Or" : "Likely", freer->size, freer->start,
+                     ledger_label(freer));
+    if (is_the_total && length < sizeof hint)
         snprintf(hint + length, sizeof hint - length,
-                 "\n    %s a write after free: %u bytes at %p were freed by %s.",
-                 below != NULL ? "Or" : "Likely", freer->size, freer->start,
-                 ledger_label(freer));
+                 "\n    If you changed getmem, getstk or freemem, look there first: "
+                 "each must keep memlist.mlength right.");
     return hint;
 }
 
@@ -70,7 +75,10 @@ void audit_free_list(void)
     snprintf(cause, sizeof cause,
              "free list corrupt at block %p (mnext %p, mlength %u): %s", block,
              block->mnext, block->mlength, defect);
-    fault_raise((struct mistake){cause, suspects((const char *)block), .fatal = TRUE});
+    bool8 is_the_total = strstr(defect, "memlist.mlength") != NULL;
+
+    fault_raise((struct mistake){cause, suspects((const char *)block, is_the_total),
+                                 .fatal = TRUE});
 }
 
 bool8 has_live_stack_in(const char *block, uint32 size)

@@ -27,6 +27,7 @@ def edited(folder, path, old, new):
         ("proc/ready.c", "pid, readylist", "pid, 0", "0, which is not a queue"),
         ("proc/ready.c", "insert(pid", "insert(-1", "-1, which is not a process"),
         ("proc/kill.c", "->prstklen", "->prstksize", "a foreign pointer"),
+        ("mm/getstk.c", "memlist.mlength -= size", "", "If you changed getmem, getstk"),
         ("proc/create.c", "= STACKMAGIC", "= 0", "create did not put STACKMAGIC"),
         ("proc/resched.c", "Defer.ndefers > 0", "0", "switched while rescheduling"),
         (
@@ -47,7 +48,7 @@ def test_the_report_has_the_cause_and_the_file(tmp_path, path, old, new, said):
     words = edited(tmp_path, path, old, new)
     reports = run_source(tmp_path, PROGRAM, *words).stderr
     assert said in reports
-    assert f"({words[1]}:" in reports or "create" in said
+    assert f"({words[1]}:" in reports or words[1] in ("create.c", "getstk.c")
     assert "outside its stack" not in reports
 
 

@@ -75,7 +75,8 @@ def test_each_state_and_mark_is_shown_in_order(tmp_path):
 
 
 def test_exactly_one_process_runs_at_every_moment(tmp_path):
-    vexin("run", PROGRAMS / "pipeline.c", "--seed", 1, "--trace", tmp_path / "t.json")
+    words = ("--seed", 1, "--trace", tmp_path / "t.json")
+    assert vexin("run", PROGRAMS / "pipeline.c", *words).stderr == ""
     trace = Trace(tmp_path / "t.json")
     turns = sorted((s["ts"], s["dur"]) for s in trace.of("X") if s["name"] == "running")
     assert len(turns) > 200 and turns[0][0] == 0

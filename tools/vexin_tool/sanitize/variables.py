@@ -147,14 +147,15 @@ class Variables:
     def locals_of(self, function: str) -> list[Variable]:
         """Those of a fixed size. The frame's base is a word above the frame pointer."""
         found = []
-        for entry in self._within(self._functions.get(function, _Entry(""))):
+        whole = self._functions.get(function, _Entry(""))
+        # The parameters of a call that was inlined are only variables here.
+        own = {id(each) for each in whole.children if each.tag == "formal_parameter"}
+        for entry in self._within(whole):
             offset = entry.number("fbreg")
             if entry.tag in ("variable", "formal_parameter") and offset is not None:
                 its, name = self._of(entry), self._inherited(entry, "name")
                 if its.size > 0 and "deref" not in entry.attributes:
-                    found.append(
-                        Variable(name, its, offset + 4, entry.tag != "variable")
-                    )
+                    found.append(Variable(name, its, offset + 4, id(entry) in own))
         return found
 
     def parameters_of(self, function: str) -> int | None:
