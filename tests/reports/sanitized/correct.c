@@ -243,8 +243,14 @@ static process with_unused_parameters(int argc, char *argv[])
 {
 }
 
+static void with_an_inlined_call(void)
+{
+    restore(disable());
+}
+
 CASE(habits_of_create)
 {
+    resume(create(with_an_inlined_call, STACK, HIGH, "b", 0));
     resume(create(with_unused_parameters, 128, HIGH, "a", 0, NULL));
     spawn(note, HIGH, 'b', 5);
 }
