@@ -1,4 +1,4 @@
-"""The allocation schemes: the tables of docs/heap.md, and a comparison's time."""
+"""The allocation schemes: the tables of docs/measurements.md, and their time."""
 
 import dataclasses
 import sys

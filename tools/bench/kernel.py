@@ -8,7 +8,7 @@ from vexin_tool.build import program
 from vexin_tool.build.kernel import Configuration, Kernel
 from vexin_tool.run import board, options, session
 
-# Stated figures, not measured here. docs/development.md gives their origin.
+# Stated figures, not measured here. docs/measurements.md gives their origin.
 PEERS = ("Xinu", "Emb.Xinu", "FreeRTOS", "ThreadX")
 STATED: dict[str, tuple[int | str, ...]] = {
     "yield": (164, 176, 71, 78),
