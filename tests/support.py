@@ -1,6 +1,7 @@
 """What the tests share: the command, programs on the board, and a terminal."""
 
 import atexit
+import codecs
 import functools
 import os
 import pty
@@ -173,6 +174,7 @@ class Terminal:
             start_new_session=True,
         )
         self.unread = ""
+        self.decoder = codecs.getincrementaldecoder("utf-8")("replace")
 
     def __enter__(self):
         return self
@@ -190,7 +192,7 @@ class Terminal:
         ready = select.select([self.keyboard], [], [], wait)[0]
         if ready:
             data = os.read(self.keyboard, 65536)
-            self.unread += data.decode(errors="replace").replace("\r", "")
+            self.unread += self.decoder.decode(data).replace("\r", "")
         return ready
 
     def expect(self, wanted):

@@ -121,6 +121,6 @@ extern const struct unit sanitize_units[], sanitize_units_end[];
 enum call {
     CALL_UNKNOWN,
 #define CALL(name, when) CALL_##name,
-#include "checks/sanitize/calls.def"
+#include "checks/sanitize/watched_calls.def"
 #undef CALL
 };

@@ -440,8 +440,6 @@ def test_gdb_and_the_console_share_a_terminal():
         t.type("xinu ps\n")
         assert re.search(r" 0 +prnull", t.expect("(gdb) "))
         t.type("quit\n")
-        t.expect("(y or n)")
-        t.type("y\n")
         assert t.status() == 0 and t.is_restored()
 
 

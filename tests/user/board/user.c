@@ -24,7 +24,8 @@ CASE(both_take_nothing_until_first_use)
         EXPECT(memlist.mlength, before);
     }
     begin();
-    EXPECT(before - memlist.mlength, USER_RAM + vm_counts.slots * sizeof(uint16));
+    EXPECT(before - memlist.mlength, /* a page is spent on aligning the area */
+           USER_RAM + PAGE_SIZE + vm_counts.slots * sizeof(uint16));
 }
 
 static process become_probe(void)
@@ -225,7 +226,7 @@ CASE(both_refuse_endless_forking)
 CASE(both_cope_when_the_kernel_has_no_memory)
 {
     begin();
-    for (uint32 left = 0; left < 60000; left += 1000) {
+    for (uint32 left = 0; left < 70000; left += 1000) {
         struct memblk *largest = memlist.mnext;
 
         while (largest->mnext != NULL)
@@ -236,7 +237,7 @@ CASE(both_cope_when_the_kernel_has_no_memory)
         pid32 pid = kfork("probe", "fill_and_fork", "4", "1");
 
         EXPECT_TRUE(left > 0 || pid == SYSERR);
-        EXPECT_TRUE(left < 59000 || status_of(pid) == 0);
+        EXPECT_TRUE(left < 69000 || status_of(pid) == 0);
         while (image_list != NULL)
             sleepms(100);
         freemem(block, size);

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 HEADER = "checks/sanitize/tables.h"
-CALLS = "checks/sanitize/calls.def"
+CALLS = "checks/sanitize/watched_calls.def"
 SECTION = '.sanitize, "aw", %progbits'
 
 
