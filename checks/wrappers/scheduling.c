@@ -11,9 +11,15 @@
 __attribute__((weak)) bool8 user_is_zombie(pid32 pid);
 __attribute__((weak)) void user_keep_slot(pid32 pid);
 
+/* An image may use a part of vm/ that does not bring that file in. */
+VEXIN_INLINE bool8 may_have_zombies(void)
+{
+    return has_user_mode && user_is_zombie != NULL;
+}
+
 VEXIN_INLINE void after_kill(pid32 pid)
 {
-    if (has_user_mode && proctab[pid].prstate == PR_FREE)
+    if (may_have_zombies() && proctab[pid].prstate == PR_FREE)
         user_keep_slot(pid);
 }
 
@@ -66,7 +72,7 @@ __attribute__((noinline)) static bool8 release_and_defer(pid32 pid)
 WRAPPER(syscall, kill, (pid32 pid), {
     intmask mask = disable();
 
-    if (has_user_mode && (uint32)pid < NPROC && user_is_zombie(pid)) {
+    if (may_have_zombies() && (uint32)pid < NPROC && user_is_zombie(pid)) {
         restore(mask);
         return SYSERR;
     }
