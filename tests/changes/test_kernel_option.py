@@ -26,7 +26,7 @@ def test_one_function_of_a_file_is_replaced_for_its_neighbours_too(tmp_path, fas
         {
             "k/a.c": XINU + "static int n = 1; int a(void) { return n; }\n"
             'syscall sleepms(int32 ms) { return kprintf("[%d]", ms); }',
-            "k/deep/b.c": XINU + "static int n = 2; int b(void) { return n; }\n"
+            "k/deep/B.C": XINU + "static int n = 2; int b(void) { return n; }\n"
             "volatile uint32 clktime = 70;",
         },
     )

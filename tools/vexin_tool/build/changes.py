@@ -9,7 +9,7 @@ from pathlib import Path
 from ..host.errors import UserError
 from . import layout
 
-_SOURCES = (".c", ".S")
+_SOURCES = (".c", ".C", ".S")
 _HEADERS = (".h", ".def")
 _FORWARDERS = ("mm/stack_guard.h", "mm/vm/calls.def")  # each only includes its namesake
 
