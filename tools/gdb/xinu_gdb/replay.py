@@ -32,11 +32,26 @@ def _pc() -> int:
     return gdb.newest_frame().pc()
 
 
+def _is_at_the_start() -> bool:
+    return _pc() == target.address_of("reset_entry")
+
+
+def _refuse_at_the_start() -> None:
+    if _is_at_the_start():
+        raise gdb.GdbError(_AT_THE_START)
+
+
+def _in_the_tui() -> bool:
+    try:
+        return "not active" not in gdb.execute("info win", to_string=True)
+    except gdb.error:  # a gdb without one
+        return False
+
+
 def _captured(command: str) -> str:
     """gdb announces a stop straight on its output, where `to_string` does not hear."""
-    with contextlib.suppress(gdb.error):  # a gdb without a TUI
-        if "not active" not in gdb.execute("info win", to_string=True):
-            return gdb.execute(command, to_string=True)  # it must go on drawing
+    if _in_the_tui():  # it must go on drawing
+        return gdb.execute(command, to_string=True)
     gdb.flush()
     screen = os.dup(1)
     with tempfile.TemporaryFile() as said:
@@ -114,8 +129,7 @@ class _CanGoBack(gdb.Command):
         super().__init__("can-go-back", gdb.COMMAND_NONE)
 
     def invoke(self, argument: str, from_tty: bool) -> None:
-        if _pc() == target.address_of("reset_entry"):
-            raise gdb.GdbError(_AT_THE_START)
+        _refuse_at_the_start()
 
 
 class _ReverseContinue(gdb.Command):
@@ -125,8 +139,7 @@ class _ReverseContinue(gdb.Command):
         super().__init__("reverse-continue", gdb.COMMAND_RUNNING)
 
     def invoke(self, argument: str, from_tty: bool) -> None:
-        if _pc() == target.address_of("reset_entry"):
-            raise gdb.GdbError(_AT_THE_START)
+        _refuse_at_the_start()
         if state.length > _SHORT_RUN:
             print("Searching backward...", flush=True)
         events: list[gdb.StopEvent] = []
@@ -138,7 +151,7 @@ class _ReverseContinue(gdb.Command):
             gdb.events.stop.disconnect(note)
         if isinstance(events[-1], (gdb.BreakpointEvent, gdb.SignalEvent)):
             gdb.write(said)
-        elif _pc() == target.address_of("reset_entry"):
+        elif _is_at_the_start():
             print(_AT_THE_START)
         elif _watchpoints():
             _explain_watchpoint()
