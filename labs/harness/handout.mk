@@ -6,7 +6,7 @@ SETUP = sh tools/setup.sh run
 PROGRAM = $(if $(APP),"$(APP)")
 CHOICE = $(if $(TEST),--test $(TEST)) $(if $(SEED),--seed $(SEED))
 
-.PHONY: all run debug grade submit clean help
+.PHONY: all run debug grade hint submit clean help
 
 all: ## build build/xinu.elf
 	@$(SETUP)
@@ -23,6 +23,9 @@ debug: ## the same under gdb; or one of the lab's tests, with TEST=name
 grade: ## run the lab's tests; TEST=name runs one, and SEED=number varies them
 	@$(SETUP)
 	@$(VEXIN) lab practise $(LAB) $(CHOICE)
+
+hint: ## show the next hint; HINT=2 or HINT=all shows earlier ones again
+	@$(VEXIN) lab hint $(LAB) $(if $(HINT),--again="$(HINT)")
 
 submit: ## pack your files to hand in
 	@$(VEXIN) lab submit $(LAB)

@@ -25,6 +25,7 @@ from ..lab import (
     definition,
     detection,
     handout,
+    hints,
     mutants,
     outputs,
     submission,
@@ -134,6 +135,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--ex", action="append", default=[], metavar="COMMAND", help="for gdb to run"
     )
     _add_seed_argument(debug)
+    action("hint", _hint).add_argument(
+        "--again", metavar="N", help=f"show an earlier hint, or `{hints.AGAIN}` of them"
+    )
     action("submit", _submit)
 
 
@@ -366,6 +370,14 @@ def _debug(args: argparse.Namespace) -> int:
     grader = _own_grader(args, lab, tests)
     commands = [word for command in args.ex for word in ("-ex", command)]
     return debugging.debug(grader, _own_work(lab), commands)
+
+
+def _hint(args: argparse.Namespace) -> int:
+    """show the lab's next hint: a handout's `make hint`
+
+    The file .hints-shown, in this folder, remembers how many have been shown."""
+    print(hints.show(definition.find(args.name), Path(hints.RECORD), args.again))
+    return COMPLETED
 
 
 def _submit(args: argparse.Namespace) -> int:

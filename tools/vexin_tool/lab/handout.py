@@ -9,7 +9,7 @@ from pathlib import Path
 from ..build import layout
 from ..host import paths, text
 from ..host.errors import UserError
-from . import builder, definition, editions, folders, trees
+from . import builder, definition, editions, folders, hints, trees
 from .definition import HARNESS, HIDDEN_TESTS, MANIFEST, TEMPLATE, Lab
 from .definition import check_name
 from .folders import Tree
@@ -111,6 +111,7 @@ def _readme(lab: Lab) -> bytes:
         RUBRIC=_rubric(lab),
         TAKEN=taken,
         RULES=_filled("rules.md", lab).decode() * lab.watched,
+        HINTS=_filled("hinting.md", lab).decode() * bool(hints.read(lab)),
         FIRST=lab.tests[0].name,
     )
     return f"{own}\n\n".encode() + common
@@ -139,7 +140,8 @@ def unpacked_tree(lab: Lab) -> Tree:
     """All that a student gets, before most of it is packed out of sight."""
     readme = _readme(lab)
     tree = _grading_tree(lab, for_students=True) | _pages_used(readme)
-    return _without_giveaways(lab, tree | {"README.md": readme})
+    _without_giveaways(lab, {hints.SOURCE: "\n".join(hints.read(lab)).encode()})
+    return _without_giveaways(lab, tree | {"README.md": readme}) | hints.packed(lab)
 
 
 def student_tree(lab: Lab) -> Tree:
@@ -160,7 +162,8 @@ def student_tree(lab: Lab) -> Tree:
         ".vexin.zip": zipped(packed),
         "tools/vexin": _filled("launcher", lab, STAMP=stamp, SHOWN=" ".join(shown)),
         "Makefile": _filled("handout.mk", lab),
-        ".gitignore": b"/build/\n/.vexin/\n/*-submission.zip\n",
+        ".gitignore": b"/build/\n/.vexin/\n/*-submission.zip\n/%b\n"
+        % hints.RECORD.encode(),
         ".gitattributes": b"* text=auto eol=lf\n*.png binary\n*.zip binary\n",
         ".github/workflows/grade.yml": _filled("workflow.yml", lab),
         ".devcontainer/devcontainer.json": _filled("devcontainer.json", lab),
