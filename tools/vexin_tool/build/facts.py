@@ -37,6 +37,16 @@ def tokens(content: bytes) -> list[str]:
     return re.findall(r"\w+|\S", _code(content))
 
 
+def outermost_words(content: bytes) -> set[str]:
+    """The words outside all braces. Each name that the file defines is among them."""
+    words, depth = set(), 0
+    for part in re.split(r"([{}])", _code(content)):
+        depth += (part == "{") - (part == "}")
+        if depth <= 0:
+            words.update(re.findall(r"(?:\bstruct\s+)?\w+", part))
+    return words
+
+
 def fingerprint(content: bytes) -> str:
     """Comments and layout do not count."""
     return store.digest(*tokens(content))[:12]

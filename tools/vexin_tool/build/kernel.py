@@ -24,6 +24,15 @@ _ALWAYS_OPTIMISED = (
     *("checks/sanitize/", "checks/races/", "arch/arm/unwind.c"),
 )
 
+# These gain little from -O2, which would double the time to compile them.
+_LIGHTLY_OPTIMISED = ("checks/audit/", "checks/trace", "arch/arm/unwind.c")
+
+# Nor is it worth the time to tell gdb where each variable of these is at each moment.
+_SELDOM_STEPPED = (
+    *("checks/", "lib/format", "lib/scan", "lib/number.c", "kernel/date.c"),
+    *("arch/arm/unwind.c", "arch/arm/versatilepb/", "dev/sdcard.c"),
+)
+
 # No frame in these could step over a guard page, so they need no probes.
 _SMALL_FRAMES = ("proc/", *_ALWAYS_OPTIMISED)
 
@@ -86,7 +95,13 @@ class Unit(NamedTuple):
 class _Scan(NamedTuple):
     content: bytes
     digest: str
-    includes: list[str]  # each path at which one of them might be found
+    includes: tuple[str, ...]  # each path at which one of them might be found
+
+
+@functools.cache
+def _places(included: bytes, folders: tuple[str, ...]) -> list[str]:
+    name = os.fsdecode(included)
+    return [posixpath.normpath(posixpath.join(folder, name)) for folder in folders]
 
 
 def _stand_in(header: Path) -> bytes:
@@ -111,6 +126,7 @@ class Kernel:
         self.compiler = compiler.find()
         self._verbose = verbose
         self._scanned: dict[str, _Scan] = {}
+        self._reached: dict[str, set[str]] = {}
         self._names: dict[Unit, str] = {}
         self._as_given = {
             os.path.abspath(path): path for path in configuration.changes.sources
@@ -177,7 +193,12 @@ class Kernel:
         else:
             flags = self.compiler.kernel_flags(fast)
         if source.startswith(_ALWAYS_OPTIMISED):
-            flags.append("-O2")
+            hot = fast or not source.startswith(_LIGHTLY_OPTIMISED)
+            flags.append("-O2" if hot else "-O1")
+        if source.startswith(_SELDOM_STEPPED):
+            flags.append("-fno-var-tracking")
+        if source.startswith("apps/shell/") and not fast:
+            flags.append("-O0")
         if source.startswith(_SMALL_FRAMES):
             flags += ["-fno-stack-clash-protection", "-Wstack-usage=1024"]
         if source.startswith(layout.WRAPPERS) and not fast:
@@ -218,13 +239,13 @@ class Kernel:
                 pass
             if os.path.isabs(name):
                 content = text.narrow(content)
-            folders = [posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS]
-            folders += [layout.USER_INCLUDE] if name.startswith("user/") else []
-            includes = [
-                posixpath.normpath(posixpath.join(folder, os.fsdecode(included)))
+            folders = (posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS)
+            folders += (layout.USER_INCLUDE,) * name.startswith("user/")
+            includes = tuple(
+                place
                 for included in compiling.INCLUDE.findall(content)
-                for folder in folders
-            ]
+                for place in _places(included, folders)
+            )
             self._scanned[name] = _Scan(content, store.digest(content), includes)
         return self._scanned[name]
 
@@ -233,13 +254,22 @@ class Kernel:
 
     def with_headers(self, sources: Iterable[str]) -> list[str]:
         """Some files, and every header that they may include."""
-        seen = set(sources)
-        waiting = list(seen)
-        while waiting:
-            found = set(self._scan(waiting.pop()).includes) - seen
-            seen |= found
-            waiting += found
+        seen = set()
+        for source in sources:
+            seen.add(source)
+            for header in self._scan(source).includes:
+                seen |= self._reached_from(header)
         return sorted(name for name in seen if self._scanned[name].content)
+
+    def _reached_from(self, header: str) -> set[str]:
+        if header not in self._reached:
+            seen, waiting = {header}, [header]
+            while waiting:
+                found = set(self._scan(waiting.pop()).includes) - seen
+                seen |= found
+                waiting += found
+            self._reached[header] = {n for n in seen if self._scanned[n].content}
+        return self._reached[header]
 
     @functools.cached_property
     def _probes_identity(self) -> str:

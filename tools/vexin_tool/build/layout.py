@@ -21,10 +21,17 @@ RACES = ("checks/races/", "checks/wrappers/sanitized/races.c")
 USER_SANITIZERS = "checks/sanitize/user"
 # Of these, only the one that USER_MEMORY names is built.
 MEMORY_MODELS = ("vm/paged/", "vm/contiguous/")
-# Each of these is built only for an image that uses a name of it.
 SCHEMES = tuple(
     f"mm/heap/{name}.c"
     for name in "holes tagged fixed buddy fibonacci lazy_buddy exact_lists".split()
+)
+_PORT_CALLS = "clear count create delete init recv remove reset send".split()
+# Each of these is built only for an image that uses, or also defines, a name of it.
+ON_DEMAND = (
+    *SCHEMES,
+    *(f"proc/pt{name}.c" for name in _PORT_CALLS),
+    *("mm/buftab.c", "mm/getbuf.c", "mm/freebuf.c", "mm/mkbufpool.c"),
+    *("mm/mark.c", "kernel/delay.c", "dev/seek.c"),
 )
 CHECKED_ONLY = "checks/wrappers/checked/"
 WRAPPERS = "checks/wrappers/"

@@ -14,6 +14,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,14 +91,14 @@ def renaming(wrapped: set[str]) -> list[str]:
 
 class Linkage:
     def __init__(self, kernel: Kernel, sparing: bool = False) -> None:
-        """If `sparing`, the heap schemes are left for add_schemes."""
+        """If `sparing`, the files of layout.ON_DEMAND are left for add_spared."""
         self._kernel = kernel
         self._changes = _read_symbols(kernel, kernel.changed_sources)
         for source in self._changes:
             sys.stderr.write(kernel.warnings(source))
         self._ours: dict[str, Symbols] = {}
         sources = kernel.sources()
-        self._spared = [s for s in sources if sparing and s in layout.SCHEMES]
+        self._spared = [s for s in sources if sparing and s in layout.ON_DEMAND]
         self.add([source for source in sources if source not in self._spared])
 
     def add(self, sources: Sequence[str]) -> None:
@@ -108,17 +109,13 @@ class Linkage:
             sources = [source for source in sources if not source.startswith(unwanted)]
         self._ours |= _read_symbols(self._kernel, sources)
 
-    def add_schemes(self, needed: set[str]) -> None:
-        """Add those that may define what a program, or the kernel, still lacks."""
+    def add_spared(self, needed: set[str]) -> None:
+        """Add those that may define a name which a program or another file has."""
+        words = {s: facts.outermost_words(self._kernel.content(s)) for s in self._spared}
         while True:
             files = (*self._ours.values(), *self._changes.values())
-            lacking = self.lacking(needed.union(*(each.needed for each in files)))
-            wanted = [
-                source
-                for source in self._spared
-                if source not in self._ours
-                if not lacking.isdisjoint(facts.tokens(self._kernel.content(source)))
-            ]
+            names = needed.union(*({*each.needed, *each.defined} for each in files))
+            wanted = [s for s in words if s not in self._ours and names & words[s]]
             if not wanted:
                 return
             self.add(wanted)
@@ -278,8 +275,13 @@ class Linkage:
         return renaming(self._wrapped)
 
     def link(
-        self, objects: Sequence[Path], image: Path, programs: Iterable[bytes] = ()
+        self,
+        objects: Sequence[Path | Future[Path]],
+        image: Path,
+        programs: Iterable[bytes] = (),
     ) -> None:
-        self._kernel.link([*objects, *self.inputs(programs)], image)
+        inputs = self.inputs(programs)
+        made = [each if isinstance(each, Path) else each.result() for each in objects]
+        self._kernel.link([*made, *inputs], image)
         objcopy = [*toolchain.binutil("objcopy"), *self.renaming(), str(image)]
         toolchain.call(objcopy, "objcopy failed")

@@ -7,6 +7,7 @@ program that defines `strcmp` or `trace` uses its own, and the kernel still uses
 import re
 import sys
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..host import text, toolchain
@@ -101,18 +102,26 @@ def _user_program(kernel: Kernel, files: Sequence[Path], work: Path) -> Path:
     return work / "program.elf"
 
 
-def _add_user_mode(
-    kernel: Kernel, linkage: Linkage, carried: Carried, command: list[str], work: Path
+def _table_of_programs(
+    kernel: Kernel, carried: Carried, command: list[str], work: Path
 ) -> Path:
-    """Returns the table of the programs that the image carries."""
+    """The user programs that the image carries."""
     extra: dict[str, Path] = {}
     for number, files in enumerate(carried):
         name = userland.name_of(files)
         if name in extra:
             raise UserError(f"two user programs would be named {name}; rename one file")
         extra[name] = _user_program(kernel, files, work / f"carried-{number}")
-    linkage.add(kernel.sources(user_mode=True))
     return userland.carry(kernel, extra, command, work)
+
+
+def _further_sources(kernel: Kernel, needed: set[str], user_mode: bool) -> list[str]:
+    """Of the shell and of user mode, if the image is to have them."""
+    has_apps = any(map(_IN_APPS.match, needed))
+    sources = layout.sources_in(kernel.root, layout.APP_FOLDERS) if has_apps else []
+    if user_mode or has_apps or any(map(_IN_USER_MODE.match, needed)):
+        sources += kernel.sources(user_mode=True)
+    return sources
 
 
 def _refuse_a_second_main(linkage: Linkage) -> None:
@@ -144,14 +153,15 @@ def build_image(
         needed.add("shell")
 
     needed = linkage.lacking(needed)
-    has_apps = any(map(_IN_APPS.match, needed))
-    if has_apps:
-        linkage.add(layout.sources_in(kernel.root, layout.APP_FOLDERS))
-    if carried or has_apps or any(map(_IN_USER_MODE.match, needed)):
-        objects.append(_add_user_mode(kernel, linkage, carried, [], work))
-    linkage.add_schemes(needed)
+    further = _further_sources(kernel, needed, bool(carried))
+    linkage.add(further)
+    linkage.add_spared(needed)
     texts = (t for s in sources for t in compiling.with_own_headers(s).values())
-    linkage.link(objects, work / "xinu.elf", map(text.narrow, texts))
+    with ThreadPoolExecutor(1) as meanwhile:
+        tables = []
+        if further:
+            tables = [meanwhile.submit(_table_of_programs, kernel, carried, [], work)]
+        linkage.link([*objects, *tables], work / "xinu.elf", map(text.narrow, texts))
     return work / "xinu.elf"
 
 
@@ -166,9 +176,8 @@ def build_user_image(
     command = [userland.name_of(files), *arguments]
     linkage = Linkage(kernel, sparing=True)
     _refuse_a_second_main(linkage)
-    if any(map(_IN_APPS.match, linkage.needed_by_changes)):
-        linkage.add(layout.sources_in(kernel.root, layout.APP_FOLDERS))
-    table = _add_user_mode(kernel, linkage, [files, *carried], command, work)
-    linkage.add_schemes(set())
+    table = _table_of_programs(kernel, [files, *carried], command, work)
+    linkage.add(_further_sources(kernel, linkage.needed_by_changes, True))
+    linkage.add_spared(set())
     linkage.link([kernel.object(layout.USER_MAIN), table], work / "xinu.elf")
     return work / "xinu.elf"

@@ -8,7 +8,6 @@ import contextlib
 import hashlib
 import os
 import time
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 
@@ -51,7 +50,7 @@ def fetch(name: str, make: Callable[[Path], object]) -> Path:
             f"cannot make the cache {path.parent}: {error.strerror}; "
             "set VEXIN_CACHE to a folder that you can write to"
         ) from None
-    private = path.with_name(f"{uuid.uuid4().hex}-{path.name}")
+    private = path.with_name(f"{os.urandom(16).hex()}-{path.name}")
     try:
         make(private)
         _publish(private, path)
