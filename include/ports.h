@@ -25,6 +25,7 @@ struct ptentry {
 
 extern struct ptentry porttab[NPORTS];
 extern struct ptnode *ptfree; /* the nodes that no port is using */
+extern int32 ptnextid;        /* where the search for a free entry starts */
 
 bool8 isbadport(int32 port);
 syscall ptinit(int32 messages);

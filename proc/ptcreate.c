@@ -1,13 +1,13 @@
 /* ptcreate: a new port. IDs are reused in rotation. */
 #include <xinu.h>
 
-static int32 last_port = NPORTS - 1;
+int32 ptnextid;
 
 static int32 find_free_port(void)
 {
-    for (int32 step = 1; step <= NPORTS; step++) {
-        if (porttab[(last_port + step) % NPORTS].ptstate == PT_FREE)
-            return (last_port + step) % NPORTS;
+    for (int32 step = 0; step < NPORTS; step++) {
+        if (porttab[(ptnextid + step) % NPORTS].ptstate == PT_FREE)
+            return (ptnextid + step) % NPORTS;
     }
     return SYSERR;
 }
@@ -38,7 +38,7 @@ syscall ptcreate(int32 capacity)
     int32 id = find_free_port();
 
     if (id != SYSERR && open_port(&porttab[id], capacity) == OK)
-        last_port = id;
+        ptnextid = (id + 1) % NPORTS;
     else
         id = SYSERR;
     restore(mask);

@@ -186,6 +186,8 @@ def test_edits_in_the_tree_take_effect_and_its_mistakes_are_named(tmp_path, fast
     assert (
         "wakeup is defined twice: in proc/mine.c and in proc/wakeup.c" in run().stderr
     )
+    write(tmp_path, {"proc/mine.c": "void ptsend(void) {}"})  # which nothing calls
+    assert "twice: in proc/mine.c and in proc/ptsend.c" in run().stderr
 
 
 def test_the_build_knows_the_stock_files():

@@ -201,10 +201,19 @@ def test_a_return_beside_a_newline_does_not_reach_a_pipe(tmp_path):
 )
 def test_what_is_left_out_is_said_in_one_line(tmp_path, line, words):
     done = run_source(tmp_path, XINU + "void main(void) { %s }" % line)
-    assert done.returncode == 2 and "undefined reference" not in done.stderr
-    assert done.stderr.endswith(
-        f": this program needs {words}, which Vexin leaves out\n"
-    )
+    assert done.returncode == 2
+    assert done.stderr == f"vexin: this program needs {words}, which Vexin leaves out\n"
+
+
+def test_rare_macros_are_there_for_a_file_that_uses_them(tmp_path):
+    source = """uint16 port = htons(80);
+    int sltop = 7;
+    void main(void) {
+        switch (port) { case htons(80): kprintf("%x %d ", port, sltop); }
+        ptcreate(1);
+        kprintf("%d %d %.5s %s", slnonempty, ptnextid, VERSION, SHELL_EXITMSG);
+    }"""
+    assert prints(tmp_path, XINU + source) == "5000 7 0 1 Vexin The shell has ended.\n"
 
 
 def test_the_manual_describes_every_call():

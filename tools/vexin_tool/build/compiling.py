@@ -19,6 +19,9 @@ _CLASH = re.compile(
 _IN_HEADER = re.compile(r"(?m)^(.+\.h):\d+:\d+: (?:note|error): ")
 _WRONG_TAG = "wrong kind of tag"  # GCC does not say where the other one is
 _TWO_ARGUMENTS = "error: too many arguments to function 'ready'"
+_UNDECLARED = re.compile(r"error: '(\w+)' undeclared")
+_NOT_CONSTANT = re.compile(r"error: .*(?:not constant|integer constant)")
+_BYTE_ORDER = re.compile(r"\b(?:hton|ntoh)[sl]\b")
 
 # A header beside the program wins over ours of these names: the book lacks the first
 # four, and the others are names that programs have been free to use.
@@ -112,6 +115,21 @@ def prelude_for(clashes: dict[str, str], included: Sequence[str] = ()) -> str:
     )
 
 
+def _additions(code: str, output: str, clashes: dict[str, str], include: Path) -> str:
+    """The parts of Xinu that only a file which asks for them gets."""
+    lines = []
+    if _TWO_ARGUMENTS in output and "ready" not in clashes:
+        lines.append("#include <vexin/first_edition.h>")
+    wanted = set(_UNDECLARED.findall(output))
+    if _NOT_CONSTANT.search(output) and (swaps := _BYTE_ORDER.findall(code)):
+        lines.append('#include "include/byte_order.h"')
+        wanted |= set(swaps) - clashes.keys()
+    if wanted and (rare := include / "vexin/rare_names.h").exists():
+        macros = re.finditer(r"(?m)^#define (\w+).*", rare.read_text())
+        lines += [macro[0] for macro in macros if macro[1] in wanted]
+    return "".join(f"{line}\n" for line in lines)
+
+
 def _our_includes(source: Path, folder: Path, own: Sequence[str]) -> list[str]:
     contents = map(text.narrow, with_own_headers(source).values())
     names = (os.fsdecode(name) for each in contents for name in INCLUDE.findall(each))
@@ -203,15 +221,13 @@ def compile_file(
     except BuildError as error:
         first = error
     clashes = clashes_in(first.output, ours)
-    first_edition = _TWO_ARGUMENTS in first.output and "ready" not in clashes
-    if not clashes and not first_edition:
+    code = text.decode(text.read_bytes((tree or Path()) / source))
+    additions = _additions(code, first.output, clashes, ours[0])
+    if not clashes and not additions:
         raise first
     included = [] if tree else _our_includes(source, ours[0], own)
     prelude = output.with_suffix(".h")
-    prelude.write_text(
-        prelude_for(clashes, included)
-        + "#include <vexin/first_edition.h>\n" * first_edition
-    )
+    prelude.write_text(prelude_for(clashes, included) + additions)
     try:
         warnings = toolchain.call([*command, "-include", str(prelude)], failure, tree)
     except BuildError as second:  # the prelude cannot part two of our headers

@@ -2,9 +2,12 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
+from ..host import text
 from ..host.errors import BuildError, UserError
+from . import facts
 
 _PARTS = {
     "the network": (
@@ -25,9 +28,9 @@ _PARTS = {
         r"(in|out)(b|w|l|sw)|set_evec|pci_\w+|spi(init|control)|gpio\w+|GPIO\d|SPI\d"
         r"|(pci|spi|gpio|uart|i386|armv7a)\.h"
     ),
-    "the insides of the book's tty driver and shell": (
-        r"ttytab|ttycblk|Ntty|TY_[IO]M\w+|TY_[IOE]BUFLEN|dv(csr|irq|intr)|DEVNAMLEN"
-        r"|lexan|addargs|SH_TOK_\w+|SHELL_(BAN\d|\w+MSG)"
+    "the insides of the book's drivers and shell": (
+        r"ttytab|ttycblk|Ntty|TY_[IO]M\w+|TY_[IOE]BUFLEN|dv(csr|irq|intr)"
+        r"|lexan|addargs|SH_TOK_\w+"
     ),
 }
 _MISSING = re.compile(
@@ -47,6 +50,14 @@ def _explanation(output: str) -> str | None:
                 "leaves out"
             )
     return None
+
+
+def is_called(warnings: str, sources: Sequence[Path]) -> bool:
+    """Whether a file calls what is left out. Its warnings would only hide the cause."""
+    called = set(re.findall(r"implicit declaration of function '(\w+)'", warnings))
+    for source in sources if called else ():
+        called -= facts.outermost_words(text.narrow(text.read_bytes(source)))
+    return any(re.fullmatch("|".join(_PARTS.values()), name) for name in called)
 
 
 @contextlib.contextmanager

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..host import text, toolchain
 from ..host.errors import UserError
-from . import compiling, layout, userland
+from . import compiling, layout, left_out, userland
 from .kernel import Kernel
 from .linkage import Linkage
 
@@ -63,12 +63,14 @@ def combine(
 def _compile_all(
     kernel: Kernel, flags: Sequence[str], sources: Sequence[Path], work: Path
 ) -> list[Path]:
-    objects = []
+    objects, changes = [], kernel.configuration.changes.sources
     for number, source in enumerate(sources):
         if source.suffix != ".h":
             objects.append(work / f"{number}-{source.stem[:100]}.o")
             ours = kernel.header_places()
-            sys.stderr.write(compiling.compile_file(flags, ours, source, objects[-1]))
+            warnings = compiling.compile_file(flags, ours, source, objects[-1])
+            if not left_out.is_called(warnings, [*sources, *changes]):
+                sys.stderr.write(warnings)
             sys.stderr.write(kernel.add_probes(flags, source, objects[-1], False))
     if not objects:
         raise UserError("give at least one .c file; headers are found by #include")
