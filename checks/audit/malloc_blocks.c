@@ -26,15 +26,15 @@ static struct record live = {&live, &live};
 /* arch/arm/user/ has these: see library.S and program.ld. */
 extern char user_heap_start[];
 uintptr user_program_call(void);
-_Noreturn void user_malloc_mistake(uint32 mistake, void *block, uintptr where,
-                                   uintptr call);
+
+#pragma weak sanitize_malloc_mistake
 
 #define HEAP_START     ((void *)user_heap_start)
 #define HEAP_END       sbrk(0)
 #define OWNER          0
 #define PROGRAM_CALL() user_program_call()
 #define REFUSE(mistake, block, where)                                                  \
-    user_malloc_mistake(mistake, block, where, user_program_call())
+    (sanitize_malloc_mistake ? sanitize_malloc_mistake(mistake, block, where) : (void)0)
 #else
 #define HEAP_START     minheap
 #define HEAP_END       maxheap
@@ -78,13 +78,19 @@ static struct record *record_of(void *block, uint32 call)
     bool8 could_be = (void *)record >= HEAP_START && block > HEAP_START &&
                      block <= HEAP_END && (uintptr)block % HEAP_ALIGNMENT == 0;
 
-    if (could_be && is_sealed(record, FREED))
+    if (could_be && is_sealed(record, FREED)) {
         REFUSE(call | MALLOC_ALREADY_FREE, block, record->call);
-    if (!could_be || !is_sealed(record, LIVE))
+        return NULL;
+    }
+    if (!could_be || !is_sealed(record, LIVE)) {
         REFUSE(call | MALLOC_NOT_A_BLOCK, block, PROGRAM_CALL());
+        return NULL;
+    }
     for (int32 i = 0; i < SENTINEL_BYTES; i++) {
-        if (sentinels_of(record)[i] != SENTINEL)
+        if (sentinels_of(record)[i] != SENTINEL) {
             REFUSE(call | MALLOC_OVERRUN, block, record->call);
+            break;
+        }
     }
     return record;
 }
@@ -94,37 +100,18 @@ void *audit_unwrap(void *block, bool8 in_realloc, uint32 *size)
     intmask mask = malloc_lock();
     struct record *record = record_of(block, in_realloc ? MALLOC_IN_REALLOC : 0);
 
-    *size = record->size;
-    record->newer->older = record->older;
-    record->older->newer = record->newer;
-    record->call = PROGRAM_CALL();
-    record->seal = (uintptr)record ^ FREED;
+    if (record != NULL) {
+        *size = record->size;
+        record->newer->older = record->older;
+        record->older->newer = record->newer;
+        record->call = PROGRAM_CALL();
+        record->seal = (uintptr)record ^ FREED;
+    }
     malloc_unlock(mask);
     return record;
 }
 
 #ifndef USER_LIBRARY
-
-struct mistake malloc_diagnose(uint32 mistake, uintptr block, const char *where)
-{
-    static char cause[160], hint[200];
-    const char *why = "this is not a block from malloc";
-
-    strlcpy(hint,
-            "Pass the very pointer that malloc gave. If you did, the block is already "
-            "free, or the bytes just before it have been overwritten.",
-            sizeof hint);
-    if ((mistake & ~MALLOC_IN_REALLOC) == MALLOC_ALREADY_FREE) {
-        why = "this block is already free";
-        snprintf(hint, sizeof hint, "It was freed in %s.", where);
-    } else if ((mistake & ~MALLOC_IN_REALLOC) == MALLOC_OVERRUN) {
-        why = "something wrote past the end of this block";
-        snprintf(hint, sizeof hint, "Check the size that was asked for in %s.", where);
-    }
-    snprintf(cause, sizeof cause, "%s(%p): %s",
-             mistake & MALLOC_IN_REALLOC ? "realloc" : "free", (void *)block, why);
-    return (struct mistake){cause, hint};
-}
 
 static void look_for(void *context, char *start, uint32 size, enum heap_state state)
 {

@@ -26,15 +26,17 @@ enum malloc_mistake {
 void *audit_wrap(void *whole, uint32 size);
 
 /*
- * Turns a block back into what malloc gave, and tells the size that was asked for. It
- * ends the process unless the block is live and its sentinels are intact.
+ * Turns a block back into what malloc gave, and tells the size that was asked for.
+ * Unless the block is live and its sentinels are intact, a kernel process ends here. A
+ * user program is warned, and gets NULL for a block that is not live.
  */
 void *audit_unwrap(void *block, bool8 in_realloc, uint32 *size);
 
-/* ---- For the kernel alone. Interrupts must be disabled. ---- */
-
-/* `where` is the label of the call that took the block, or that freed it. */
+/* `where` is the call that took the block, or that freed it. */
 struct mistake malloc_diagnose(uint32 mistake, uintptr block, const char *where);
+void sanitize_malloc_mistake(uint32 mistake, void *block, uintptr where);
+
+/* ---- For the kernel alone. Interrupts must be disabled. ---- */
 
 /* For the list of leaks. */
 bool8 malloc_owns(const char *address);

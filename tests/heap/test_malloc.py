@@ -68,8 +68,8 @@ def test_a_mistake_is_named_with_its_line(tmp_path, mistake, cause, hint):
 def test_a_user_program_has_the_same_checks(tmp_path, mistake, cause, hint):
     source = f"#include <user.h>\nint main() {{\nchar *p = malloc(21);\n{mistake}\n}}\n"
     done = run_source(tmp_path, source, "--user")
-    report, _, advice = done.stderr.split("vexin: fault")[1].partition("hint:")
-    assert done.returncode == 1 and re.search(cause, report) and hint in advice
+    report, _, advice = done.stderr.split("vexin: warning")[-1].partition("hint:")
+    assert done.returncode == 0 and re.search(cause, report) and hint in advice
     assert re.findall(r"#\d.*", report) == ["#0 main (prog.c:5)"]
 
 

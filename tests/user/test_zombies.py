@@ -113,14 +113,14 @@ def test_copying_and_moving_a_large_image_loses_no_tick(tmp_path, model):
 
 
 @pytest.mark.long
-def test_gdb_knows_a_zombie_and_stops_at_a_second_free(tmp_path):
+def test_gdb_knows_a_zombie_and_stops_at_a_fault(tmp_path):
     (tmp_path / "prog.c").write_text(
         "#include <user.h>\nint main(void) { char *p = malloc(9);\n"
-        "if (fork() == 0) exit(0);\nsleepms(5); free(p);\nfree(p);\n}\n"
+        "if (fork() == 0) exit(0);\nsleepms(5); free(p);\n*(char *)4 = 0;\n}\n"
     )
     commands = ("continue", "xinu ps", "xinu check", "xinu bt 3")
     gdb = [word for command in commands for word in ("-ex", command)]
     done = vexin("debug", "--user", "prog.c", "--", "-batch", *gdb, cwd=tmp_path)
     said = done.stdout + done.stderr
-    assert re.search(r"(?s)already free.*main \(\) at prog.c:5", said), said
+    assert re.search(r"(?s)null pointer.*main \(\) at prog.c:5", said), said
     assert re.search(r"(?m)3  prog +zombie .* 0$", said) and "has no stack" in said

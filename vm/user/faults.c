@@ -4,7 +4,6 @@
 #include <arch/board.h>
 #include <xinu.h>
 
-#include "checks/audit/malloc_blocks.h"
 #include "checks/report/diagnose.h"
 #include "vm/user/user.h"
 
@@ -111,24 +110,6 @@ static bool8 read_word(void *image, uintptr address, uint32 *word)
     return image_copy_in(image, word, address, sizeof *word) == OK;
 }
 
-/* The checks round malloc have found it, and pass what they know as arguments. */
-static void blame_malloc_call(struct ending *ending, const struct user *user)
-{
-    const struct user_registers *said = &user->registers;
-    char where[120];
-    int32 skipped = 0;
-
-    snprintf(where, sizeof where, "%.100s [0x%08x]", user->image->program.name,
-             user_argument(said, 2));
-    ending->mistake =
-        malloc_diagnose(user_argument(said, 0), user_argument(said, 1), where);
-    while (skipped < ending->depth - 1 &&
-           ending->places[skipped] != user_argument(said, 3))
-        skipped++;
-    ending->depth -= skipped;
-    memmove(ending->places, &ending->places[skipped], ending->depth * sizeof(uintptr));
-}
-
 void user_end_for_trap(const struct trap *trap)
 {
     struct image *image = usertab[currpid].image;
@@ -136,10 +117,7 @@ void user_end_for_trap(const struct trap *trap)
 
     /* This may wait for the stack's pages, so it comes before anything is said. */
     ending.depth = user_backtrace(trap, read_word, image, ending.places, MOST_FRAMES);
-    if (trap->kind == TRAP_MALLOC)
-        blame_malloc_call(&ending, &usertab[currpid]);
-    else
-        ending.mistake = diagnose(image, trap);
+    ending.mistake = diagnose(image, trap);
     report_and_kill(&ending);
 }
 

@@ -14,4 +14,3 @@
 /* Undefined instructions by which a program's library names a mistake of its caller. */
 #define UNDEFINED_DIVIDE  0xE7F000F1
 #define UNDEFINED_SMASHED 0xE7F000F2
-#define UNDEFINED_MALLOC  0xE7F000F3

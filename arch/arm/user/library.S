@@ -50,8 +50,6 @@ function user_program_call
     sub     r0, r0, #4
     bx      lr
 end_function user_program_call
-
-    deliberate user_malloc_mistake, UNDEFINED_MALLOC
 #endif
 
     deliberate __stack_chk_fail, UNDEFINED_SMASHED

@@ -85,7 +85,6 @@ static void decode_undefined(struct user_registers *registers, struct trap *trap
 
     trap->kind = instruction == UNDEFINED_DIVIDE    ? TRAP_DIVIDE
                  : instruction == UNDEFINED_SMASHED ? TRAP_SMASHED
-                 : instruction == UNDEFINED_MALLOC  ? TRAP_MALLOC
                                                     : TRAP_UNDEFINED;
     if (trap->kind != TRAP_UNDEFINED) /* blame the call, not the stub */
         trap->place.pc = registers->lr - sizeof(uint32);

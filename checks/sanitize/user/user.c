@@ -3,6 +3,7 @@
 
 #include <arch/space.h>
 
+#include "checks/audit/malloc_blocks.h"
 #include "checks/sanitize/attach.h"
 #include "checks/sanitize/sanitize.h"
 #include "checks/sanitize/user/requests.h"
@@ -182,17 +183,36 @@ bool8 warning_open(uintptr key, uintptr pc, bool8 counts)
            sanitize_request(REQUEST_PROCESS, 0, 0) == 0;
 }
 
-void warning_backtrace(void)
+static void print_backtrace(uintptr pc, uintptr fp)
 {
-    uintptr fp = hook_registers.fp;
-
-    report_print("    #0 %s\n", label_code(hook_pc()));
-    for (int32 depth = 1; depth < SHOWN && fp < top_of_frames(); depth++) {
+    report_print("    #0 %s\n", label_code(pc));
+    for (int32 depth = 1; depth < SHOWN && frame_of_caller(fp) > fp; depth++) {
         report_print("    #%d %s\n", depth, label_code(frame_call(fp)));
-        if (frame_of_caller(fp) <= fp || frame_of_caller(fp) % sizeof(uint32) != 0)
+        if (frame_of_caller(fp) % sizeof(uint32) != 0)
             break;
         fp = frame_of_caller(fp);
     }
+}
+
+void warning_backtrace(void)
+{
+    print_backtrace(hook_pc(), hook_registers.fp);
+}
+
+void sanitize_malloc_mistake(uint32 mistake, void *block, uintptr where)
+{
+    uintptr call = user_program_call(), fp = (uintptr)__builtin_frame_address(0);
+
+    if (!warning_open(call, call, TRUE))
+        return;
+    while (frame_call(fp) != call && frame_of_caller(fp) > fp)
+        fp = frame_of_caller(fp);
+
+    struct mistake said = malloc_diagnose(mistake, (uintptr)block, label_code(where));
+
+    report_print("%s\n", said.cause);
+    print_backtrace(call, frame_of_caller(fp));
+    warning_close(said.hint);
 }
 
 void warning_close(const char *hint)

@@ -42,9 +42,9 @@ WRAPPER(void *, realloc, (void *block, size_t size), {
 
     uint32 old_size;
     void *whole = unwrap(block, TRUE, &old_size);
-    void *moved = unwrapped_realloc(whole, wrapped(size));
+    void *moved = whole != NULL ? unwrapped_realloc(whole, wrapped(size)) : NULL;
 
-    if (moved == NULL)
+    if (moved == NULL && whole != NULL)
         wrap(whole, old_size);
     return wrap(moved, size);
 })

@@ -22,7 +22,7 @@ _MALLOC = "mm/heap/malloc.c"
 _MALLOC_CHECKS = ("checks/wrappers/checked/malloc.c", "checks/audit/malloc_blocks.c")
 _SHARED_SANITIZERS = [
     f"checks/sanitize/{n}.c" for n in ("objects", "memory", "warnings", "library")
-]
+] + ["checks/audit/malloc_words.c"]
 _WRAPPED = {"malloc", "free", "realloc"}
 _FOR_USER_MODE = "#define USER_LIBRARY\n"
 

@@ -11,7 +11,6 @@ enum trap_kind {
     TRAP_DIVIDE,    /* by zero */
     TRAP_SMASHED,   /* the stack protector found its canary changed */
     TRAP_RAISED,    /* by trap_raise; address is its argument */
-    TRAP_MALLOC,    /* in a user program, the checks round malloc found a mistake */
     TRAP_STOPPED,   /* by the host */
 };
 
