@@ -18,6 +18,7 @@ from support import PATIENCE, ROOT, VEXIN, Terminal, vexin
 
 from vexin_tool.lab import definition, folders, trees
 from vexin_tool.lab.grader import Grader
+from vexin_tool.lab.marks import Rejected, Status
 from vexin_tool.lab.sandbox import Sandbox
 
 pytestmark = pytest.mark.xdist_group("labs")
@@ -187,6 +188,15 @@ def test_no_object_that_a_submission_is_linked_with_holds_the_solution(tmp_path)
     assert b"getstk" in built.image.read_bytes()
     for path in filter(os.path.isfile, tmp_path.rglob("*")):
         assert b"take_last_fit" not in path.read_bytes(), path
+
+
+@pytest.mark.parametrize("name", ["INT", "TERM", "HUP"])
+def test_a_tool_that_is_interrupted_gives_no_mark(tmp_path, name):
+    sandbox = Sandbox([], required=False)
+    with pytest.raises(Rejected, match=f"by SIG{name}") as caught:
+        sandbox.call(["sh", "-c", f"kill -{name} $$"], tmp_path)
+    assert caught.value.status == Status.NOT_GRADED
+    assert sandbox.call(["sh", "-c", "exit 2"], tmp_path)[0] == 2
 
 
 def test_without_bubblewrap_grading_needs_the_flag(lab, tmp_path):

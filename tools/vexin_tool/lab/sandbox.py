@@ -7,6 +7,7 @@ the files that it is shown. It has no network, and dies with us.
 import os
 import re
 import shutil
+import signal
 import subprocess
 import tempfile
 import threading
@@ -16,12 +17,15 @@ from pathlib import Path
 
 from ..host import toolchain
 from ..host.errors import UserError
+from .marks import Rejected, Status
 
 CPU_SECONDS = 20
 MEMORY_BYTES = 1 << 30
 FILE_BYTES = 32 << 20
 
 _WALL_SECONDS = 600  # for a tool that waits without computing
+# Ctrl-C can reach a tool in the moment before it has a session of its own.
+_FROM_OUTSIDE = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 _SAID_BYTES = 1 << 16
 _UNDER_A_PREFIX = "bin sbin lib lib32 lib64 libexec arm-none-eabi share/qemu".split()
 _TOOLS = ("qemu-system-arm", f"{toolchain.CROSS}gcc", f"{toolchain.CROSS}ld")
@@ -133,8 +137,13 @@ class Sandbox:
                 start_new_session=True,
             )
             self._wait(process)
+            status = process.returncode  # a shell adds 128 to a signal's number
+            if (number := max(-status, status - 128)) in _FROM_OUTSIDE:
+                name = signal.Signals(number).name
+                why = f"{Path(command[0]).name} was stopped from outside, by {name}."
+                raise Rejected(Status.NOT_GRADED, why)
             said.seek(0)
-            return process.returncode, said.read(_SAID_BYTES).decode(errors="replace")
+            return status, said.read(_SAID_BYTES).decode(errors="replace")
 
     def _wait(self, process: "subprocess.Popen[bytes]") -> None:
         deadline = time.monotonic() + _WALL_SECONDS
