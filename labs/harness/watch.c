@@ -291,6 +291,7 @@ static void judge_call(const char *name, uintptr pc)
 
 NEEDS_DISABLED(ready)
 NEEDS_DISABLED(resched)
+NEEDS_DISABLED(resched_cntl)
 NEEDS_DISABLED(enqueue)
 NEEDS_DISABLED(dequeue)
 NEEDS_DISABLED(insert)
