@@ -88,10 +88,14 @@ pid32 lab_process(void (*function)(void), pri16 priority, void *stack, uint32 le
     return pid;
 }
 
+__attribute__((weak)) bool8 lab_boots_with_create;
+
 pid32 lab_create_main(void *function, ...)
 {
     static uint64 stack[INITSTK / sizeof(uint64)];
 
+    if (lab_boots_with_create)
+        return create(function, INITSTK, INITPRIO, "test", 0);
     return lab_process(function, INITPRIO, stack, sizeof stack);
 }
 

@@ -24,6 +24,12 @@ struct lab_test {
     static void test_##name(void)
 
 /*
+ * Define this as TRUE if students may add fields that create must set. Process 1 is
+ * then made by create, and not by lab_process.
+ */
+extern bool8 lab_boots_with_create;
+
+/*
  * The checks wrap some calls: create's adds room for a guard page, and kill's disables
  * interrupts. A test that marks such things calls the student's function directly.
  */
