@@ -20,7 +20,7 @@ from vexin_tool.lab import trees
 
 pytestmark = pytest.mark.xdist_group("labs")
 
-LABS = [lab.name for lab in definition.every_lab()]
+LABS = [lab.name for lab in definition.every_lab() if lab.edition1]
 
 
 def released(*words, tool=None):

@@ -298,6 +298,9 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
         ("waitchild", ["child_has_ended"]),
         ("fork", ["repair_chain"]),
         ("reclaim", ["deed_make"]),
+        ("sched", ["grow_older", "ready_key"]),
+        ("messages", ["first_sender", "run_callbacks"]),
+        ("locks", ["update_chain", "abandon_locks"]),
     ],
 )
 def test_the_solution_stays_at_home_and_the_hidden_test_with_the_grader(name, secrets):
