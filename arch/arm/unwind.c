@@ -88,6 +88,15 @@ struct unwinder unwind_from_frame(const void *prstkptr)
     return place;
 }
 
+struct unwinder unwind_out_of(uintptr fp)
+{
+    const struct call_record *record = record_at(fp);
+    struct unwinder place = {.fp = record->caller_fp, .sp = record->caller_sp};
+
+    return_to(&place, record->return_address);
+    return place;
+}
+
 static bool8 guess_step(struct unwinder *place, const void *stack_base)
 {
     const uint32 *word = (const uint32 *)place->sp;

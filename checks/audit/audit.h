@@ -1,6 +1,7 @@
 /* Checks on the kernel's own data. Interrupts must be disabled. */
 #pragma once
 
+#include <arch/unwind.h>
 #include <memory.h>
 
 /* Describes the first kernel invariant that does not hold, or returns NULL. */
@@ -21,6 +22,15 @@ void warn_refused(const char *call, void *argument, char *block, uint32 nbytes);
 
 /* Condemns a process whose saved frame cannot work, before ctxsw loads it. */
 void audit_frame(pid32 pid);
+
+/*
+ * A ctxsw that is not ours has a frame that we cannot read. So the checked build notes
+ * where each process called it. All is 0 for one that has not, or has run since.
+ */
+extern struct unwinder stopped_at[NPROC];
+
+/* Where a process that is not running has stopped, as far as that is known. */
+struct unwinder place_of(pid32 pid);
 
 /* Panics if resched should not make this switch. SYSERR stands for no process. */
 void audit_switch(pid32 from, pid32 to);

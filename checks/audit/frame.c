@@ -7,6 +7,16 @@
 #include "checks/stack_guard.h"
 #include "kernel/facts.h"
 
+struct unwinder stopped_at[NPROC];
+
+struct unwinder place_of(pid32 pid)
+{
+    if (ctxsw_is_stock)
+        return unwind_from_frame(proctab[pid].prstkptr);
+    return VEXIN_CHECKED ? stopped_at[pid]
+                         : (struct unwinder){.sp = (uintptr)proctab[pid].prstkptr};
+}
+
 /* The switch is under way and must finish, so the process runs, but only to die. */
 __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defect)
 {

@@ -50,14 +50,16 @@ static void print_state(const struct procent *entry)
 }
 
 /* Every blocked process is inside resched, which tells the reader nothing. */
-static void print_place(const struct procent *entry)
+static void print_place(pid32 pid)
 {
-    struct unwinder place = unwind_from_frame(entry->prstkptr);
+    const struct procent *entry = &proctab[pid];
+    struct unwinder place = place_of(pid);
     struct unwinder caller = place;
 
     if (!image_is_program_code(place.pc) && unwind_step(&caller, entry->prstkbase))
         place = caller;
-    report_backtrace(place, entry->prstkbase);
+    if (place.pc != 0 || ctxsw_is_stock)
+        report_backtrace(place, entry->prstkbase);
 }
 
 static void list_processes(void)
@@ -68,7 +70,7 @@ static void list_processes(void)
             print_state(&proctab[pid]);
             report_print("\n");
             if (proctab[pid].prstate != ZOMBIE_STATE)
-                print_place(&proctab[pid]);
+                print_place(pid);
             SANITIZED(sanitize_explain_wait(pid));
         }
     }

@@ -37,6 +37,7 @@ static void after_create(pid32 pid, uint32 ssize)
             "Store it at prstkbase, and build the first frame below it.",
             .fatal = TRUE});
     proctab[pid].prstksize = ssize;
+    stopped_at[pid] = (struct unwinder){0};
     stack_guard_fit(&proctab[pid], stack_length(ssize));
     SANITIZED(sanitize_created(pid));
     TRACED(trace_process(pid));

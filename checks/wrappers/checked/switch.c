@@ -7,6 +7,7 @@
 #include "checks/seed.h"
 #include "checks/trace.h"
 #include "checks/wrappers/wrapper.h"
+#include "kernel/facts.h"
 
 /* The process whose prstkptr this is, or SYSERR: a program may have coroutines. */
 static pid32 owner_of(const void *prstkptr)
@@ -16,6 +17,14 @@ static pid32 owner_of(const void *prstkptr)
     return offset < sizeof proctab ? (pid32)(offset / sizeof proctab[0]) : SYSERR;
 }
 
+/* `fp` is that of before_switch, whose caller is the wrapper. */
+static void note_place(pid32 old, uintptr fp)
+{
+    if (old != SYSERR)
+        stopped_at[old] = unwind_out_of(unwind_out_of(fp).fp);
+    stopped_at[currpid] = (struct unwinder){0};
+}
+
 __attribute__((noinline)) static void before_switch(void *old, void *new)
 {
     if ((uint32)currpid >= NPROC || new != &proctab[currpid].prstkptr ||
@@ -23,6 +32,8 @@ __attribute__((noinline)) static void before_switch(void *old, void *new)
         audit_switch(owner_of(old), owner_of(new));
     if (new != &proctab[currpid].prstkptr)
         return;
+    if (!ctxsw_is_stock)
+        note_place(owner_of(old), (uintptr)__builtin_frame_address(0));
     if (new != old) /* or its frame has yet to be pushed */
         audit_frame(currpid);
     if (owner_of(old) != SYSERR)

@@ -72,9 +72,7 @@ def _stack(tables: Tables, process: Process) -> Iterator[str]:
     for start, length in tables.free_list.blocks:
         if start <= process.base and start + length > process.lowest:
             yield f"the stack of {process} is on the free list"
-    if int(target.variable("ctxsw_is_stock")) and not frames.is_running(
-        tables, process
-    ):
+    if frames.layout_is_ours() and not frames.is_running(tables, process):
         for defect in frames.SavedFrame(process).defects():
             yield f"the saved frame of {process} is wrong: {defect}"
 

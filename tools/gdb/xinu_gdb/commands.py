@@ -183,6 +183,14 @@ def bt(words: str) -> str | None:
     tables, process = _needed(words.removeprefix(qualifiers).strip())
     if frames.is_running(tables, process):
         return f"backtrace {qualifiers}"
+    if not frames.layout_is_ours():
+        if not (registers := frames.ForeignFrame(process).registers):
+            raise gdb.GdbError(
+                f"{process} has no backtrace: only your ctxsw knows its frame, and "
+                "either it has not started or this is the fast build"
+            )
+        print(unwind.backtrace_from(registers, qualifiers), end="")
+        return None
     frame = frames.SavedFrame(process)
     if not frame.readable:
         raise gdb.GdbError(f"{process} has no backtrace: {frame.pointer_defect()}")
@@ -201,6 +209,15 @@ def bt(words: str) -> str | None:
     return None
 
 
+def _print_foreign_frame(saved: frames.ForeignFrame) -> None:
+    print(f"The frame of {saved.process}, in your own layout, down to prstkptr:")
+    rows = []
+    for index, word in enumerate(saved.words()):
+        value = _NO_VALUE if word.value is None else f"{word.value:#010x}"
+        rows.append([f"{word.address:#010x}", str(index), value, word.meaning])
+    _print_table("Address|>Word|Value|Meaning", rows[::-1])
+
+
 def frame(words: str) -> None:
     """Explain the saved frame of a process word by word, and mark what is wrong.
     Usage: xinu frame PROC
@@ -210,6 +227,9 @@ def frame(words: str) -> None:
         raise gdb.GdbError(
             f"{process} is running, so it has no saved frame: see `info registers`"
         )
+    if not frames.layout_is_ours():
+        _print_foreign_frame(frames.ForeignFrame(process))
+        return
     saved = frames.SavedFrame(process)
     kind = "The first frame" if saved.is_first else "The saved frame"
     print(f"{kind} of {process}, from prstkbase down to prstkptr:")

@@ -11,6 +11,7 @@ from .target import WORD
 
 REGISTER_ARGUMENTS = 4
 _MOST_STACK_ARGUMENTS = 64  # CREATE_MAXARGS can be no higher
+_MOST_FOREIGN_WORDS = 100
 
 _MODE, _SUPERVISOR, _THUMB, _FIQ_MASKED, _IRQ_MASKED = 0x1F, 0x13, 0x20, 0x40, 0x80
 _MODES = {
@@ -67,10 +68,44 @@ class Word:
     wrong: str | None = None
 
 
+def layout_is_ours() -> bool:
+    return bool(int(target.variable("ctxsw_is_stock")))
+
+
+def _require_stack(process: Process) -> None:
+    if process.state == "zombie":
+        raise gdb.GdbError(f"{process} is a zombie: it has ended, and has no stack")
+
+
+class ForeignFrame:
+    """What a ctxsw of the user's own has saved. Nothing in it can be called wrong."""
+
+    def __init__(self, process: Process) -> None:
+        _require_stack(process)
+        self.process = process
+        noted = target.variable("stopped_at")[process.pid]
+        call, fp, sp = (target.unsigned(noted[name]) for name in ("pc", "fp", "sp"))
+        cpsr = _SUPERVISOR | _FIQ_MASKED | _IRQ_MASKED
+        back = call + WORD
+        # As its call of ctxsw will return. Empty if the checks have not seen one.
+        self.registers = (
+            {"pc": back, "lr": back, "r11": fp, "sp": sp, "cpsr": cpsr} if call else {}
+        )
+
+    def words(self) -> Iterator[Word]:
+        """Lowest address first, as far as its caller's part of the stack."""
+        end = self.registers.get("sp", self.process.base + WORD)
+        for address in range(self.process.saved_sp, end, WORD)[:_MOST_FOREIGN_WORDS]:
+            value = target.word_at(address)
+            meaning = "STACKMAGIC" if value == STACKMAGIC else ""
+            if value is not None and target.is_code(value):
+                meaning = target.code_label(value)
+            yield Word(address, value, "", meaning)
+
+
 class SavedFrame:
     def __init__(self, process: Process) -> None:
-        if process.state == "zombie":
-            raise gdb.GdbError(f"{process} is a zombie: it has ended, and has no stack")
+        _require_stack(process)
         self.process = process
         layout = gdb.lookup_type("struct switch_frame")
         self._offsets = {
@@ -86,7 +121,21 @@ class SavedFrame:
         }
         self.readable = len(self.registers) == len(self._offsets)
         self.function = target.function_at(self.registers.get("pc", 0))
-        self.is_first = self.readable and not self._was_pushed_by_ctxsw()
+        self._is_redirected = self.readable and self._leads_into_a_function()
+        self.is_first = self.readable and not (
+            self._is_redirected or self._was_pushed_by_ctxsw()
+        )
+
+    def _leads_into_a_function(self) -> bool:
+        """Its pc was changed, so that it calls a function and then goes on."""
+        pc, lr, fp = (self.registers[name] for name in ("pc", "lr", "r11"))
+        return (
+            self.function is not None
+            and self.function.start == pc
+            and target.follows_call(lr)
+            and lr != target.address_of("userret")
+            and self.sp <= fp < self.process.base
+        )
 
     def _was_pushed_by_ctxsw(self) -> bool:
         """ctxsw saves one return address twice. Either copy may have been damaged."""
@@ -149,6 +198,8 @@ class SavedFrame:
     def _code(self, name: str, value: int) -> tuple[str, str | None]:
         label = target.code_label(value)
         wrong = None if target.is_code(value) else "no instruction is there"
+        if self._is_redirected and name == "pc":
+            return f"it has been redirected to: {label}", None
         if not self.is_first:
             if wrong is None and not target.follows_call(value):
                 wrong = "no call returns there"

@@ -13,6 +13,9 @@ struct unwinder {
 /* Starts at the caller of ctxsw, in a process that is not running. */
 struct unwinder unwind_from_frame(const void *prstkptr);
 
+/* Starts at the caller of a function that is under way. Checked build only. */
+struct unwinder unwind_out_of(uintptr fp);
+
 /*
  * Moves out to the caller, or returns FALSE. It survives a damaged stack. The fast
  * build has no chain of frames, so there it guesses from the words on the stack.
