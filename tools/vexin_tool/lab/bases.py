@@ -133,6 +133,8 @@ class Base:
     def _survey(self) -> None:
         self._linkage = _Linkage(self.kernel)
         self._programs: Words = []
+        if any(path.startswith(layout.APP_FOLDERS) for path in self._lab.files):
+            self._linkage.add(layout.sources_in(self.kernel.root, layout.APP_FOLDERS))
         if self._lab.user_mode:
             self._linkage.add(
                 layout.kernel_sources(self.kernel.root, self._lab.fast, True)
