@@ -292,6 +292,9 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
 @pytest.mark.parametrize(
     "name, secrets",
     [
+        ("shell", ["queue_named", "parse_queue"]),
+        ("stack", ["follow_links", "take_detour"]),
+        ("ctxsw", ["first->lr = on_return", "push    {r0-r12, lr}"]),
         ("memory", ["take_first_fit", "take_last_fit", "end_before"]),
         ("create", ["find_free_slot", "frame->lr = (uintptr)on_return"]),
         ("kill", ["orphan_children"]),

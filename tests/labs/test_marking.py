@@ -110,6 +110,14 @@ def test_pasted_characters_are_explained(grader, pasted, words):
     assert words in graded(grader, SOLUTION.replace(RESTORE, pasted + RESTORE)).message
 
 
+def test_a_mutant_of_assembly_lacks_one_instruction():
+    every = mutants.of_solution(definition.find("ctxsw"))
+    found = {m.name: m.content for m in every if m.path.endswith(".S")}
+    assert len(found) == 9, "the instructions, and no directive or comment"
+    without = found["arch/arm/ctxsw.S: drop `push {lr}`"]
+    assert b"push    {lr}" not in without and b"push    {r3}" in without
+
+
 def test_mutants_are_of_four_kinds_and_excuses_must_be_true(tmp_path):
     folder = new_lab(tmp_path)
     names = "\n".join(m.name for m in mutants.of_solution(definition.load(folder)))

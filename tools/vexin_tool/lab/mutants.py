@@ -34,6 +34,7 @@ _STATEMENT = re.compile(
     r"([^;{}]|\{[^;{}]*\})*;"
 )
 _DECLARATION = re.compile(r"(?!return\b|goto\b)\w+[\s*]+\w")
+_INSTRUCTION = re.compile(r"(?m)^(?:\w+:)?[ \t]+([a-z]\w*\b(?!:)[^@\n]*)")
 _DISABLE, _RESTORE = re.compile(r"\bdisable\(\)"), re.compile(r"restore\(")
 
 
@@ -88,12 +89,21 @@ def _changes(source: str) -> Iterator[tuple[int, str, str]]:
             yield start, f"move {moved} out of the critical section", changed
 
 
+def _assembly_changes(source: str) -> Iterator[tuple[int, str, str]]:
+    code = _NOT_CODE.sub(lambda found: re.sub(".", " ", found[0]), source)
+    for found in _INSTRUCTION.finditer(code):
+        start = found.start(1)
+        name = f"drop `{' '.join(found[1].split())}`"
+        yield start, name, source[:start] + source[start + len(found[1].rstrip()) :]
+
+
 def of_solution(lab: Lab) -> list[Mutant]:
     solution, found = trees.solution(lab), []
     seen: collections.Counter[str] = collections.Counter()
-    for path in (path for path in lab.required if path.endswith(".c")):
+    for path in (path for path in lab.required if path.endswith((".c", ".S"))):
         source = text.decode(solution[path])
-        for at, what, changed in sorted(_changes(source)):
+        changes = _changes if path.endswith(".c") else _assembly_changes
+        for at, what, changed in sorted(changes(source)):
             name = f"{path}: {what}"
             seen[name] += 1
             name += f" ({seen[name]})" if seen[name] > 1 else ""
