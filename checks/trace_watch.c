@@ -63,7 +63,8 @@ struct expectation trace_put_aside(void)
 
 /* ---- Processes. ---- */
 
-/* The host knows the book's states. It learns any other's name when that first shows.
+/*
+ * The host knows the book's states. It learns any other's name when that first shows.
  */
 static uint32 named(byte state)
 {

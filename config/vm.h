@@ -6,9 +6,7 @@
 #define USER_STACK  65536   /* [4K..1M] stack of each program that vexin builds */
 #define USER_ARGS   1024    /* [64..2K] bytes of arguments, with a NUL after each */
 
-#define SWAP_CLUSTER                                                                   \
-    15 /* [1..15] the most pages that one command to the card moves                    \
-        */
+#define SWAP_CLUSTER 15 /* [1..15] the most pages in one command to the card */
 
 /* Contiguous. */
 #define USER_PLACEMENT  first_fit_high /* [scheme] any of `vexin heap list` */

@@ -1,4 +1,5 @@
-/* mark: a word is marked only if the table points back at it, whatever it held before.
+/*
+ * mark: a word is marked only if the table points back at it, whatever it held before.
  */
 #include <xinu.h>
 

@@ -8,7 +8,7 @@ set -eu
 action=$1
 case "$2" in
 /*) target=$2 ;;
-"~/"*) target=$HOME/${2#"~/"} ;;
+\~/*) target=$HOME/${2#"~/"} ;;
 *) target=$PWD/$2 ;;
 esac
 cd "$(dirname "$0")/.."

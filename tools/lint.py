@@ -110,6 +110,17 @@ def mypy() -> str:
     return python_module("mypy", "--strict", "--cache-dir=build/mypy", *sources)
 
 
+def typescript() -> str:
+    """Its compiler also checks the names and types of plain JavaScript."""
+    flags = "--allowJs --checkJs --noEmit --noUnusedLocals --skipLibCheck".split()
+    return complaints("tsc", *flags, "--target", "es2022", *files("*.js"))
+
+
+def shellcheck() -> str:
+    scripts = [*files("*.sh"), ".ci/run", "labs/harness/run_autograder"]
+    return complaints("shellcheck", "--severity=warning", *scripts)
+
+
 def level_of(source: str) -> int:
     return next(i for i, prefix in enumerate(LEVELS) if source.startswith(prefix))
 
@@ -150,7 +161,8 @@ def levels() -> str:
 
 
 def main() -> int:
-    checks = (clang_format, warnings, clang_tidy, levels, flake8, mypy)
+    checks = [clang_format, warnings, clang_tidy, levels, flake8, mypy]
+    checks += [typescript, shellcheck]
     chosen = [word for word in sys.argv[1:] if word != "--fix"]
     failed = 0
     for check in checks:

@@ -38,7 +38,7 @@ static void print_image(struct snapshot *page, struct image *image)
 {
     const struct program *program = &image->program;
 
-    snapshot_printf(page, "Process %d, %s: %u pages", image->pid, program->name,
+    snapshot_printf(page, "Process %d, %.16s: %u pages", image->pid, program->name,
                     image_pages(image));
     if (image->block.length > 0)
         snapshot_printf(page, ", in frames %u to %u of the user area",
@@ -63,9 +63,8 @@ static void describe(struct snapshot *page, int32 pid)
 
 /* ---- The user area. ---- */
 
-#define CELL                                                                           \
-    ((USER_FRAMES + 4 * MAP_WIDTH - 1) / (4 * MAP_WIDTH)) /* frames a letter           \
-                                                           */
+/* Frames to a letter. */
+#define CELL ((USER_FRAMES + 4 * MAP_WIDTH - 1) / (4 * MAP_WIDTH))
 
 static char area_map[(USER_FRAMES + CELL - 1) / CELL + 1];
 
@@ -109,13 +108,13 @@ static void draw_area(struct snapshot *page)
 
         paint(block->base, image->low_pages, letter);
         paint(block->base + block->length - stack, stack, letter);
-        snapshot_printf(page, "%c %5uK  %6uK  %6uK  %d, %s\n", letter, block->base * k,
-                        block->needed * k, block->room * k, image->pid,
+        snapshot_printf(page, "%c %5uK  %6uK  %6uK  %d, %.40s\n", letter,
+                        block->base * k, block->needed * k, block->room * k, image->pid,
                         image->program.name);
     }
     for (const struct image *image = image_list; image != NULL; image = image->next) {
         if (image->block.length == 0)
-            snapshot_printf(page, "%8s  %6uK  %7s  %d, %s\n",
+            snapshot_printf(page, "%8s  %6uK  %7s  %d, %.40s\n",
                             image->on_card ? "on swap" : "waiting",
                             image_pages(image) * k, "-", image->pid,
                             image->program.name);

@@ -52,8 +52,8 @@ shellcmd xsh_vmstat(int nargs, char *args[])
            now.clean_evictions);
     printf("scan rate    %u frames/s; %u scanned\n", now.scan_rate, now.scanned);
     if (now.fastscan > 0)
-        printf("clock        lotsfree %u, minfree %u, slowscan %u, fastscan %u, "
-               "handspread %u\n",
+        printf("clock        lotsfree %u, minfree %u, slowscan %u,\n"
+               "             fastscan %u, handspread %u\n",
                now.lotsfree, now.minfree, now.slowscan, now.fastscan, now.handspread);
     printf("swaps        %u out, %u in\n", now.swap_outs, now.swap_ins);
     printf("compactions  %u; %u images moved\n", now.compactions, now.moves);

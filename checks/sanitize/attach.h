@@ -1,4 +1,5 @@
-/* What the other checks tell the sanitizers, and ask them. Interrupts must be disabled.
+/*
+ * What the other checks tell the sanitizers, and ask them. Interrupts must be disabled.
  */
 #pragma once
 
@@ -22,7 +23,8 @@
         }                                                                              \
     } while (FALSE)
 
-/* Each does something with interrupts disabled: in any such image, or for vexin race.
+/*
+ * Each does something with interrupts disabled: in any such image, or for vexin race.
  */
 #ifdef USER_SANITIZED
 #define SANITIZED(action) action

@@ -4,10 +4,8 @@
  */
 #include "checks/sanitize/sanitize.h"
 
-#define OFF (~0U)
-#define PATIENT_FILLS                                                                  \
-    256 /* visits, after which a site stops following single words                     \
-         */
+#define OFF           (~0U)
+#define PATIENT_FILLS 256 /* visits, after which a site stops following words */
 #define LARGEST_INDEX 0x10000
 #define WORD          sizeof(uint32)
 
@@ -147,7 +145,8 @@ static struct object meant_by(struct site *site, uintptr origin, uintptr start)
     if (origin == start || holds(&object, start, 1))
         return object;
 
-    /* A block's pointer still serves for what is left, once its start has been freed.
+    /*
+     * A block's pointer still serves for what is left, once its start has been freed.
      */
     const struct block *rest = block_at(start);
 
@@ -156,7 +155,8 @@ static struct object meant_by(struct site *site, uintptr origin, uintptr start)
                : object;
 }
 
-/* Returns FALSE, and warns, for a mistake. Sets *object to what may be used, if known.
+/*
+ * Returns FALSE, and warns, for a mistake. Sets *object to what may be used, if known.
  */
 static bool8 judge(struct site *site, uintptr origin, uintptr start, uint32 size,
                    bool8 stores, struct object *object)

@@ -52,7 +52,8 @@ enum site_flag {
 
 /* One probe. */
 struct site {
-    /* It calls the hook only for a base outside this range. A span of ~0 turns it off.
+    /*
+     * It calls the hook only for a base outside this range. A span of ~0 turns it off.
      */
     uintptr low;
     uint32 span;

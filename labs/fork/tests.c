@@ -42,7 +42,8 @@ uint32 lab_value_at(uintptr address)
 
 static bool8 chain_matters;
 
-/* The child's chain must have as many links as the caller's, and end in the same way.
+/*
+ * The child's chain must have as many links as the caller's, and end in the same way.
  */
 static void check_chain(struct switch_frame *copy, struct procent *child)
 {

@@ -1,4 +1,5 @@
-/* What the files of the harness share. They are built on the kernel of either edition.
+/*
+ * What the files of the harness share. They are built on the kernel of either edition.
  */
 #pragma once
 

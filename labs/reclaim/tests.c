@@ -228,7 +228,8 @@ static uint32 largest_free(void)
     return largest;
 }
 
-/* With just so much memory free, each of the allocations inside getmem fails in turn.
+/*
+ * With just so much memory free, each of the allocations inside getmem fails in turn.
  */
 static void ask_with_little_free(uint32 nbytes, uint32 left, uint32 apart)
 {

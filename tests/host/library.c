@@ -99,7 +99,8 @@ static unsigned long long random_bits(void)
     return (unsigned long long)rand() << 42 ^ (unsigned long long)rand() << 21 ^ rand();
 }
 
-/* Any bits at all, short decimals, and halves and runs of nines, which test rounding.
+/*
+ * Any bits at all, short decimals, and halves and runs of nines, which test rounding.
  */
 static double random_double(void)
 {

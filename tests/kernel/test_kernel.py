@@ -3,7 +3,7 @@
 import pytest
 from support import assert_case_passes, boot_case, cases_in
 
-PROGRAMS = ("kernel/memory", "kernel/process", "kernel/waiting")
+PROGRAMS = ("kernel/memory", "kernel/process", "kernel/scheduling", "kernel/waiting")
 
 
 @pytest.mark.parametrize(

@@ -1,19 +1,7 @@
 /* Sleep, semaphores, messages, ports and the device switch. */
 #include <arch/board.h>
 
-#include "tests/cases.h"
-
-static process sleeper(int32 milliseconds, int letter)
-{
-    sleepms(milliseconds);
-    return note(letter);
-}
-
-static process waiter(sid32 sem, int letter)
-{
-    wait(sem);
-    return note(letter);
-}
+#include "tests/kernel/waiters.h"
 
 CASE(sleepers_wake_in_order_and_the_queue_holds_differences)
 {

@@ -246,7 +246,9 @@ def test_the_examples_are_clean(example):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("program", ["kernel/process", "kernel/waiting"])
+@pytest.mark.parametrize(
+    "program", ["kernel/process", "kernel/scheduling", "kernel/waiting"]
+)
 def test_probes_change_no_result_of_the_kernel_tests(program):
     for case in cases_in(program):
         plain, probed = (

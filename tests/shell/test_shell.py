@@ -183,7 +183,9 @@ def test_pipes_and_redirection_are_refused_unless_quoted():
 
 def test_every_command_fits_80_columns():
     lines = "help;ps;memstat;sems;devdump;demo;run;vmstat;memdump 20000;date;echo >"
+    lines += ";run hog 900 2 &;sleep 1;vmstat;vmmap;ps"
     said = "".join(answers("sleep 9 &", *lines.split(";"), "kill 3"))
+    assert "handspread" in said
     assert [line for line in said.splitlines() if len(line) > 80] == []
 
 

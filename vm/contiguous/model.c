@@ -16,7 +16,8 @@ const char *model_start(void)
     return placement_start();
 }
 
-/* If all the images fit in memory, or all on the card, each can always be brought in.
+/*
+ * If all the images fit in memory, or all on the card, each can always be brought in.
  */
 bool8 model_admits(uint32 pages, const struct image *replaced)
 {
@@ -127,7 +128,8 @@ struct image *model_copy(struct image *parent)
            (parent->on_card || !block_place(&parent->for_child, parent, pages)))
         wait_for_swapper(parent, FOR_A_CHILD);
 
-    /* Others may have grown while we waited. A block that is in hand is always enough.
+    /*
+     * Others may have grown while we waited. A block that is in hand is always enough.
      */
     bool8 in_hand = parent->for_child.length > 0;
     bool8 fits = model_admits(pages, NULL) || (in_hand && !placement_compacts());

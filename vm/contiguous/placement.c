@@ -300,7 +300,8 @@ static void settle(struct block *block, const uint64 *place, uint32 length)
     vm_counts.moves += move_pages(block, TRUE) || moved_down;
 }
 
-/* If the total fits, so does the block, since compaction can make one hole of the rest.
+/*
+ * If the total fits, so does the block, since compaction can make one hole of the rest.
  */
 static bool8 place_or_compact(struct block *block, uint32 pages)
 {

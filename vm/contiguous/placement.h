@@ -21,7 +21,8 @@ extern uint32 placement_largest, placement_largest_pair;
 /* Whether the scheme lets images be slid together. */
 bool8 placement_compacts(void);
 
-/* Whether so many images, of so many pages in all, are sure to fit in memory at once.
+/*
+ * Whether so many images, of so many pages in all, are sure to fit in memory at once.
  */
 bool8 placement_holds(uint32 images, uint32 pages);
 

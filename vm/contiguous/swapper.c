@@ -194,7 +194,8 @@ static int32 serve_fork(struct image *parent)
     return 0;
 }
 
-/* A swapper that is killed may leave an image partly on the card. The next carries on.
+/*
+ * A swapper that is killed may leave an image partly on the card. The next carries on.
  */
 int32 model_work(void)
 {

@@ -7,7 +7,8 @@ struct frame frame_table[USER_FRAMES];
 struct frame *frames_oldest, *frames_newest;
 uint32 frames_dirty;
 
-/* Once each frame has been used, they are used again in the order that they were freed.
+/*
+ * Once each frame has been used, they are used again in the order that they were freed.
  */
 static uint32 first_unused;
 static struct frame *first_free, *last_free;

@@ -43,7 +43,8 @@ static void leave(pid32 pid)
 
 /* ---- Zombies. ---- */
 
-/* kill has freed its slot, and nobody has run since. The checks round kill call this.
+/*
+ * kill has freed its slot, and nobody has run since. The checks round kill call this.
  */
 void user_keep_slot(pid32 pid)
 {
@@ -95,7 +96,8 @@ void family_end(pid32 pid)
     if (user->siblings == NULL)
         return;
 
-    /* wait gives the lowest pid first. Most children go first, last or after pid - 1.
+    /*
+     * wait gives the lowest pid first. Most children go first, last or after pid - 1.
      */
     struct children *ended = &usertab[user->waiter].ended;
     pid32 previous = pid < ended->first ? NULLPROC : ended->last;

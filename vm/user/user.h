@@ -56,7 +56,8 @@ pid32 user_fork(void);
 int32 user_exec(const char *name, const struct arguments *arguments);
 pid32 user_wait(int32 *exit_status);
 
-/* family.c: a new child of the caller, one that is ending, and one that is forgotten.
+/*
+ * family.c: a new child of the caller, one that is ending, and one that is forgotten.
  */
 void family_add_child(pid32 pid);
 void family_end(pid32 pid);

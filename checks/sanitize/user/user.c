@@ -9,10 +9,9 @@
 #include "checks/sanitize/user/requests.h"
 
 #define MOST_BLOCKS 128
-#define WINDOW                                                                         \
-    (64 << 10) /* of the heap and of the stack, where unset words are known */
-#define DEEPEST 32
-#define SHOWN   8 /* frames of a backtrace */
+#define WINDOW      (64 << 10) /* of the heap and the stack: unset words are known */
+#define DEEPEST     32
+#define SHOWN       8 /* frames of a backtrace */
 
 /* arch/arm/user/ has these. */
 extern char user_library_start[], user_heap_start[];

@@ -1,4 +1,5 @@
-/* The queue calls trust the kernel. A changed kernel is told when it breaks that trust.
+/*
+ * The queue calls trust the kernel. A changed kernel is told when it breaks that trust.
  */
 #include "checks/report/diagnose.h"
 #include "checks/wrappers/wrapper.h"

@@ -1,4 +1,5 @@
-/* A create that knows only the book: its prototype, its fields, a frame pushed by hand.
+/*
+ * A create that knows only the book: its prototype, its fields, a frame pushed by hand.
  */
 #include <xinu.h>
 

@@ -341,6 +341,7 @@ function drawMoment() {
   ].join("  \u00b7  ");
 
   for (const line of document.querySelectorAll(".cursor")) {
+    if (!(line instanceof HTMLElement)) continue;
     line.hidden = view.moment < view.from || view.moment > view.to;
     line.style.left = `${xOf(view.moment)}px`;
   }

@@ -22,9 +22,7 @@ typedef uint32 page_entry;
 #define TABLE_SIZE (TABLE_ENTRIES * sizeof(page_entry))
 
 /* The MMU faults on any entry without ENTRY_MAPPED, and ignores its other bits. */
-#define ENTRY_UNTOUCHED                                                                \
-    0x000                      /* the page is still as in the program's file, or zero  \
-                                */
+#define ENTRY_UNTOUCHED  0x000 /* still as in the program's file, or zero */
 #define ENTRY_MAPPED     0x002 /* in a frame */
 #define ENTRY_HIDDEN     0x004 /* in a frame, but the next use is to fault */
 #define ENTRY_SWAPPED    0x008 /* in a swap slot */
