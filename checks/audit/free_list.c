@@ -113,7 +113,8 @@ static const char *block_defect(const char *start, uint32 size)
         if (start < high && start + size > low)
             return start >= low && start + size <= high
                        ? "this block is already free"
-                       : "this block overlaps a free block: check the size";
+                       : "this block overlaps a free block: check the size and the "
+                         "pointer";
     }
     return NULL;
 }
@@ -155,7 +156,8 @@ VEXIN_INLINE void print_callers_in_the_kernel(void)
 
 void warn_refused(const char *call, void *argument, char *block, uint32 nbytes)
 {
-    const struct ledger_entry *freer = ledger_owner(block) ? NULL : ledger_freer(block);
+    const struct ledger_entry *owner = ledger_owner(block);
+    const struct ledger_entry *freer = owner != NULL ? NULL : ledger_freer(block);
     bool8 is_repeat = FALSE;
 
     SANITIZED(is_repeat = sanitize_is_repeat(unwind_program_call()));
@@ -165,6 +167,10 @@ void warn_refused(const char *call, void *argument, char *block, uint32 nbytes)
                  call, argument, nbytes, label_code(unwind_program_call()),
                  why_refused(block, nbytes));
     print_callers_in_the_kernel();
+    if (owner != NULL && image_is_program_code(owner->call) &&
+        !has_live_stack_in(block, 1))
+        report_print("  It is at offset %d in a block of %u bytes, taken by %s.\n",
+                     block - owner->start, owner->size, ledger_label(owner));
     if (freer != NULL && !is_fit_to_free(block, 1))
         report_print("  It was freed by %s.\n", ledger_label(freer));
     if (block == (char *)SYSERR)

@@ -36,12 +36,29 @@ uintptr user_program_call(void);
 #define REFUSE(mistake, block, where)                                                  \
     (sanitize_malloc_mistake ? sanitize_malloc_mistake(mistake, block, where) : (void)0)
 #else
-#define HEAP_START     minheap
-#define HEAP_END       maxheap
-#define OWNER          currpid
-#define PROGRAM_CALL() unwind_program_call()
-#define REFUSE(mistake, block, where)                                                  \
-    fault_raise(malloc_diagnose(mistake, (uintptr)(block), label_code(where)))
+#include "checks/audit/audit.h"
+
+static struct mistake diagnose(uint32 mistake, void *block, uintptr where)
+{
+    static char hint[300];
+    struct mistake found = malloc_diagnose(mistake, (uintptr)block, label_code(where));
+    const struct ledger_entry *owner = ledger_owner(block);
+
+    if (owner != NULL && owner->start == block && !malloc_owns(block)) {
+        snprintf(hint, sizeof hint,
+                 "It came from getmem, so give it to freemem. It "
+                 "was taken by %s.",
+                 ledger_label(owner));
+        found.hint = hint;
+    }
+    return found;
+}
+
+#define HEAP_START                    minheap
+#define HEAP_END                      maxheap
+#define OWNER                         currpid
+#define PROGRAM_CALL()                unwind_program_call()
+#define REFUSE(mistake, block, where) fault_raise(diagnose(mistake, block, where))
 #endif
 
 static bool8 is_sealed(const struct record *record, uint32 state)

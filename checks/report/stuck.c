@@ -76,10 +76,10 @@ static void list_processes(void)
     }
 }
 
-static bool8 someone_is_in_a_new_state(void)
+static bool8 someone_is_in(uint32 lowest_state, uint32 highest_state)
 {
     for (pid32 pid = 0; pid < NPROC; pid++) {
-        if (proctab[pid].prstate > PR_RECTIM && proctab[pid].prstate != ZOMBIE_STATE)
+        if (proctab[pid].prstate - lowest_state <= highest_state - lowest_state)
             return TRUE;
     }
     return FALSE;
@@ -94,9 +94,12 @@ static void print_stuck_hint(bool8 on_semaphores)
     else if (semtab[tty_console.arrived.changed].scount < 0)
         report_print("  hint: Semaphore 0 is the console's. Look for a sid32 that is "
                      "used before semcreate has set it.\n");
-    else if (someone_is_in_a_new_state())
+    else if (someone_is_in(PR_RECTIM + 1, ZOMBIE_STATE - 1))
         report_print("  hint: Find who was to call ready for each process in a state "
                      "that you added.\n");
+    else if (on_semaphores && someone_is_in(PR_SUSP, PR_SUSP))
+        report_print("  hint: Find who was to signal each semaphore. A suspended "
+                     "process cannot: a new one needs resume.\n");
     else if (on_semaphores)
         report_print(
             "  hint: Find who was to signal each semaphore. Take semaphores in "
@@ -122,7 +125,7 @@ void report_stuck(uint32 milliseconds_waited)
                  involved > 0 && !only_servers ? ": " : "");
     list_processes();
     SANITIZED(sanitize_tell_cycle());
-    if (involved > 0 && only_servers)
+    if (involved > 0 && only_servers && !someone_is_in(PR_SUSP, PR_SUSP))
         report_print("  hint: If these only wait for more work, nothing is wrong. Kill "
                      "them at the end, and the run will complete.\n");
     else

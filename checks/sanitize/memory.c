@@ -118,6 +118,10 @@ static bool8 is_explored(const struct site *site, const struct object *object)
     bool8 in_stack = object->kind == OBJECT_LOCAL || object->kind == OBJECT_ENDED ||
                      (object->block != NULL && object->block->kind == BLOCK_GETSTK);
 
+    /* The free list also runs through stacks that have been freed. */
+    if (object->block != NULL && object->block->is_free &&
+        side_has(site, UNIT_EXPLORES_HEAP))
+        return TRUE;
     return side_has(site, in_stack ? UNIT_EXPLORES_STACKS : UNIT_EXPLORES_HEAP);
 }
 

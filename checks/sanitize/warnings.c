@@ -142,8 +142,8 @@ void warn_freed(struct site *site, const struct block *block, uint32 size, bool8
     warning_close(swallowed
                       ? "That freemem began at the block below this one. Give it the "
                         "size that getmem was given."
-                      : "Take what you need from a block, such as its link, before "
-                        "you free it.");
+                      : "Free a block only when nobody needs anything in it, not even "
+                        "its link. realloc may free the old block too.");
 }
 
 void warn_unset(struct site *site, const struct object *object, uintptr address)

@@ -46,7 +46,7 @@ def program(body):
     [
         ("free(p);\nfree(p);", "this block is already free", "main (prog.c:5)"),
         ("\nfree(p + 8);", "this is not a block from malloc", "the very pointer"),
-        ("\nfree(getmem(8));", "this is not a block from malloc", "the very pointer"),
+        ("\nfree(getmem(8));", "this is not a block from malloc", "give it to freemem"),
         ("p[21] = 0;\nrealloc(p, 9);", "wrote past the end", "main (prog.c:4)"),
     ],
 )

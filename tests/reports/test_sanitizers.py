@@ -93,6 +93,26 @@ def test_on_a_terminal_a_report_comes_whole_and_in_its_place(tmp_path):
         assert re.search(r"\n  hint: [^\n]*\n\Z", terminal.expect("next is 9"))
 
 
+def test_the_free_list_may_be_walked_through_a_freed_stack(tmp_path):
+    source = """#include <xinu.h>
+    void child(int n) { sleepms(n); }
+    void main(void) {
+        for (int n = 1; n < 3; n++) resume(create(child, 999, 30, "", 1, n * n));
+        sleepms(2);
+        for (struct memblk *b = memlist.mnext; b; b = b->mnext) kputc('0' + !b->mlength);
+    }"""
+    done = run_source(tmp_path, source)
+    assert (done.stdout, done.stderr) == ("00" + DONE, "")
+
+
+def test_a_refused_freemem_says_where_in_its_block_the_pointer_is(tmp_path):
+    source = (
+        "#include <xinu.h>\nvoid main() { char *p = getmem(32);\nfreemem(p + 8, 32); }"
+    )
+    said = run_source(tmp_path, source).stderr
+    assert re.search(r"offset 8 in a block of 32 bytes, .* in main \(prog.c:2\)", said)
+
+
 STUCK = {
     "a cycle": (
         """void take(sid32 x, sid32 y) { wait(x); sleepms(1); wait(y); }
@@ -113,6 +133,12 @@ STUCK = {
         void main(void) { a = semcreate(0); resume(create(serve, 999, 30, "", 0)); }""",
         "vexin: no process can ever run again",
         "The semaphore was created in main (prog.c:4)",
+    ),
+    "a server whose client was never resumed": (
+        """void serve(void) { for (;;) wait(a); }
+        void main(void) { a = semcreate(0); resume(create(serve, 999, 30, "", 0));
+            create(serve, 999, 30, "client", 0); }""",
+        "a new one needs resume",
     ),
     "no resume, an early one, and a lost message": (
         """void nap(void) { suspend(getpid()); }

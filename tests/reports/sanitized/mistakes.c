@@ -372,10 +372,10 @@ CASE(create_of_a_call)
 
 static int store(int slot)
 {
-    intmask mask = disable(); /* return_without_restore: still disabled */
+    intmask mask = disable();
 
     if (slot >= 4)
-        return SYSERR;
+        return SYSERR; /* return_without_restore: still disabled */
     restore(mask);
     return OK;
 }

@@ -333,6 +333,22 @@ class Probes:
 
     # Interrupts.
 
+    def _ways_out(self) -> list[Instruction]:
+        """Where each `return` goes to the closing brace, and that brace's end."""
+        code = self._flow.code
+        brace = [each for each in code if each.place == code[-1].place]
+        found = [
+            each
+            for each in code
+            if each.op in ("b", "nop") and not each.condition and each not in brace
+            if len(each.following) == 1 and each.following[0] in brace
+        ]
+        for before, each in zip(code, code[1:]):
+            if each.returns:
+                lowers = before.op == "sub" and SP in before.writes
+                found.append(before if lowers else each)
+        return found
+
     def _probe_mask(self, each: Instruction) -> None:
         code, mask = self._flow.code, each.operands[1]
         site = Site("SITE_RESTORE", each.place[0])
@@ -355,9 +371,7 @@ class Probes:
             elif self._file.enables:
                 site.flags.add("SITE_HANDS_ON")
             self._probe(each, site, is_on, "eq")
-            for leaving in (e for e in code if e.returns):
-                first = code[code.index(leaving) - 1]
-                first = first if first.op == "sub" and SP in first.writes else leaving
+            for first in self._ways_out():
                 if first.at not in self._exits:
                     self._exits.add(first.at)
                     self._probe(first, Site("SITE_EXIT", first.place[0]), is_on, "ne")
