@@ -36,6 +36,7 @@ def spans_of(trace):
     return spans
 
 
+@pytest.mark.long
 def test_every_way_of_waking_goes_through_ready_and_insert(tmp_path, fast):
     def counting(name, counter):
         source = (ROOT / f"proc/{name}.c").read_text()
@@ -74,6 +75,7 @@ def test_the_other_calls_cope_with_any_scheduler(tmp_path, scheduler, fast):
     assert_prints(done, "+emcba")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scheduler", SCHEDULERS)
 def test_race_finds_a_lost_update_under_any_scheduler(tmp_path, scheduler):
     words = ("--kernel", HERE / scheduler)
@@ -99,6 +101,7 @@ def test_the_books_calls_keep_guard_pages_and_the_list_of_leaks(tmp_path):
     ]
 
 
+@pytest.mark.long
 def test_user_programs_run_with_a_getmem_that_has_headers(tmp_path):
     for name in ("getmem", "freemem"):
         source = (ROOT / f"mm/{name}.c").read_text()
@@ -142,6 +145,7 @@ def test_the_books_resched_keeps_its_reports(tmp_path, fast):
     assert not re.search("checks/|_from_arm|unwrapped", reports)
 
 
+@pytest.mark.long
 def test_the_books_kill_strands_no_buffer_port_or_image(tmp_path, fast):
     program = """bpid32 pool; int32 port;
     void take(void) { getbuf(pool); kputc('b'); }
@@ -211,6 +215,7 @@ def test_kill_takes_a_process_in_a_new_state_off_its_queue(tmp_path, fast):
     assert_prints(run(tmp_path, program, *STATES, fast=fast), "1 1 1 31")
 
 
+@pytest.mark.long
 def test_gdb_follows_a_changed_kernel(tmp_path):
     (tmp_path / "prog.c").write_text(
         "#include <xinu.h>\nvoid start_waiters(int32);\nvoid main(void) {\n"
@@ -246,6 +251,7 @@ void clkhandler(void) {
 }"""
 
 
+@pytest.mark.long
 def test_a_changed_clock_handler_sees_every_tick_and_may_wake_anybody(tmp_path, fast):
     program = """extern volatile uint32 ticks;
     extern pid32 alarmed; extern uint32 every;

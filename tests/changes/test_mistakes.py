@@ -20,6 +20,7 @@ def edited(folder, path, old, new):
     return "--kernel", name
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "path, old, new, said",
     [
@@ -52,6 +53,7 @@ def test_the_report_has_the_cause_and_the_file(tmp_path, path, old, new, said):
     assert "outside its stack" not in reports
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "path, old, new, said",
     [

@@ -70,6 +70,7 @@ def test_a_backtrace_crosses_an_interrupt(fast):
         assert "<interrupt>" in stack and stack[-2:] == ["spinner", "userret"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("leave", ["finish", "next", "step"])
 def test_stepping_and_backtraces_pass_over_the_checks(tmp_path, leave):
     calls = ("create", "ready", "freemem", "signal", "kill", "freestk")

@@ -45,6 +45,7 @@ def examine(monkeypatch, capsys):
     toolchain.require.cache_clear()
 
 
+@pytest.mark.long
 def test_doctor_tries_each_thing():
     done = vexin("doctor")
     assert done.returncode == 0, done.stdout

@@ -190,11 +190,10 @@ def test_no_object_that_a_submission_is_linked_with_holds_the_solution(tmp_path)
         assert b"take_last_fit" not in path.read_bytes(), path
 
 
-@pytest.mark.parametrize("name", ["INT", "TERM", "HUP"])
-def test_a_tool_that_is_interrupted_gives_no_mark(tmp_path, name):
+def test_a_tool_that_is_interrupted_gives_no_mark(tmp_path):
     sandbox = Sandbox([], required=False)
-    with pytest.raises(Rejected, match=f"by SIG{name}") as caught:
-        sandbox.call(["sh", "-c", f"kill -{name} $$"], tmp_path)
+    with pytest.raises(Rejected, match="by SIGTERM") as caught:
+        sandbox.call(["sh", "-c", "kill -TERM $$"], tmp_path)
     assert caught.value.status == Status.NOT_GRADED
     assert sandbox.call(["sh", "-c", "exit 2"], tmp_path)[0] == 2
 

@@ -10,6 +10,7 @@ GUIDE = (ROOT / "docs/changing-the-kernel.md").read_text()
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["tutorial", "changing-the-kernel"])
 def test_every_example_prints_what_the_page_shows(tmp_path, name):
     page = (ROOT / f"docs/{name}.md").read_text()

@@ -105,6 +105,7 @@ def test_every_victim_case_is_run():
     assert set(cases_in(VICTIMS)) == {*IN_BOTH_BUILDS, *CHECKED_ONLY, *counted}
 
 
+@pytest.mark.long
 def test_a_thousand_faults_in_a_row_lose_no_byte():
     reports = assert_case_passes(VICTIMS, "a_thousand_faults", status=1).reports
     assert reports.count("vexin: fault in") == 1000

@@ -253,6 +253,7 @@ def test_the_cards_third_argument_is_no_count(tmp_path):
     assert (done.stdout, done.stderr) == ("0" + DONE, "")
 
 
+@pytest.mark.long
 def test_a_function_too_long_for_one_literal_pool_still_works(tmp_path):
     steps = "".join(f"p[{n % 7}] += {n}000001LL * (q > 1.5);" for n in range(1, 200))
     source = f"""#include <xinu.h>

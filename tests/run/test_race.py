@@ -73,6 +73,7 @@ def test_a_seed_repeats_and_preempts_often_at_a_bounded_cost(fast):
         assert turns > 10 * usual_turns and progress > 0.6 * usual_progress
 
 
+@pytest.mark.long
 def test_a_lost_update_is_found_and_every_command_shows_the_same_run(tmp_path):
     done = race(tmp_path, COUNTER, "--set", "NPROC=100", "--mem", "16M", name="a b.c")
     count = re.search(r"count is (\d+)", done.stdout)
@@ -124,6 +125,7 @@ def test_a_rare_deadlock_is_found(tmp_path):
     assert vexin(*printed_line(done, "run"), cwd=tmp_path).returncode == 3
 
 
+@pytest.mark.long
 def test_a_hang_is_a_failure(tmp_path):
     source = "#include <xinu.h>\nprocess main(void) { for (;;); }\n"
     done = race(tmp_path, source, "--timeout", 0.5, "--first-seed", 7)

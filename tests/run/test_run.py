@@ -97,6 +97,7 @@ def test_wrong_usage_is_status_2_with_its_cause(tmp_path, words, complaint):
     assert complaint in done.stderr
 
 
+@pytest.mark.long
 def test_set_and_mem_reach_the_kernel(tmp_path):
     source = """#include <xinu.h>
     void main(void) {
@@ -133,6 +134,7 @@ def test_counted_runs_repeat_exactly_side_by_side_with_their_input(tmp_path):
     assert "aba" in re.sub(r"(.)\1+", r"\1", output), "they were preempted"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("size", [10 << 10, 80 << 10])
 def test_piped_input_loses_no_byte(tmp_path, size):
     lines = "".join(f"{n} {'x' * (n % 700)}\n" for n in range(0, 9000, 7))[:size]

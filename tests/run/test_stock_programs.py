@@ -82,6 +82,7 @@ def test_ready_takes_the_first_editions_second_argument(tmp_path, fast):
     assert prints(tmp_path, XINU + source, *["--fast"] * fast) == "ab-1cd"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "definition, use",
     [

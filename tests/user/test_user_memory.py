@@ -67,6 +67,7 @@ def check(image, model, case, seed=0):
     assert run.status == (1 if wanted else 0), said
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model, case", CASES)
 def test_case(image, model, case):
     check(image(case, model, False), model, case)
