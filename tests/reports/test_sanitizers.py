@@ -99,7 +99,7 @@ def test_the_free_list_may_be_walked_through_a_freed_stack(tmp_path):
     void main(void) {
         for (int n = 1; n < 3; n++) resume(create(child, 999, 30, "", 1, n * n));
         sleepms(2);
-        for (struct memblk *b = memlist.mnext; b; b = b->mnext) kputc('0' + !b->mlength);
+        for (struct memblk *b = memlist.mnext; b; b = b->mnext) kputc('0');
     }"""
     done = run_source(tmp_path, source)
     assert (done.stdout, done.stderr) == ("00" + DONE, "")

@@ -111,7 +111,8 @@ class Linkage:
 
     def add_spared(self, needed: set[str]) -> None:
         """Add those that may define a name which a program or another file has."""
-        words = {s: facts.outermost_words(self._kernel.content(s)) for s in self._spared}
+        content = self._kernel.content
+        words = {each: facts.outermost_words(content(each)) for each in self._spared}
         while True:
             files = (*self._ours.values(), *self._changes.values())
             names = needed.union(*({*each.needed, *each.defined} for each in files))
