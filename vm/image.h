@@ -103,18 +103,5 @@ void image_destroy(struct image *image, struct image *heir);
 status image_extend(struct image *image, uint32 low_pages);
 void image_drop_pages(struct image *image, uint32 first, uint32 limit);
 
-/* The rest are for the running process's own image. All but the first may block. */
-
-/* Whether the process itself may read, or write, every byte of a range. */
-bool8 image_allows(const struct image *image, uintptr address, uint32 size,
-                   bool8 writing);
-
-/* Where a covered address is in the user area, until the caller next blocks. */
-byte *image_reach(struct image *image, uintptr address, bool8 writing);
-
-/* Each returns SYSERR, and copies nothing, for a range that is not allowed. */
-status image_copy_in(struct image *image, void *to, uintptr from, uint32 size);
-status image_copy_out(struct image *image, uintptr to, const void *from, uint32 size);
-
-/* Moves the end of the heap. New bytes are zero. */
+/* Moves the end of the running process's heap, and may block. New bytes are zero. */
 status image_move_heap_end(struct image *image, int32 change);

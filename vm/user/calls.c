@@ -11,22 +11,10 @@
 
 #define OWN_IMAGE (usertab[currpid].image)
 
-/* Copies a string and its NUL. Returns how many bytes that was, or SYSERR. */
-static int32 copy_string_in(char *to, uintptr from, uint32 room)
-{
-    for (uint32 length = 0; length < room; length++) {
-        if (image_copy_in(OWN_IMAGE, &to[length], from + length, 1) == SYSERR)
-            break;
-        if (to[length] == '\0')
-            return length + 1;
-    }
-    return SYSERR;
-}
-
 static status add_argument(struct arguments *arguments, uintptr word)
 {
-    int32 size = copy_string_in(&arguments->words[arguments->size], word,
-                                USER_ARGS - arguments->size);
+    int32 size = image_copy_string_in(OWN_IMAGE, &arguments->words[arguments->size],
+                                      word, USER_ARGS - arguments->size);
 
     if (size == SYSERR)
         return SYSERR;
@@ -66,7 +54,7 @@ static int32 call_exec(uintptr name_address, uintptr argv, uint32 unused)
     struct arguments arguments;
 
     arguments.count = arguments.size = 0;
-    if (copy_string_in(name, name_address, sizeof name) == SYSERR ||
+    if (image_copy_string_in(OWN_IMAGE, name, name_address, sizeof name) == SYSERR ||
         (argv == NULL ? add_argument(&arguments, name_address)
                       : copy_arguments_in(&arguments, argv)) == SYSERR)
         return SYSERR;

@@ -4,6 +4,7 @@
 #include <arch/user_mode.h>
 
 #include "proc/hold.h"
+#include "vm/access.h"
 #include "vm/model.h"
 
 #define STATUS_KILLED     (-1) /* the status of a process that did not call exit */
