@@ -3,6 +3,7 @@
  * here while the host wipes all its memory, and then boots again for the next.
  */
 #include <arch/board.h>
+#include <arch/card.h>
 #include <xinu.h>
 
 #include "labs/harness/harness.h"
@@ -33,7 +34,8 @@ static void quiet_devices(void)
 
 void __wrap_board_halt(void)
 {
-    if (!lab_has_grader())
+    /* A card that is in the middle of a transfer would spoil the next test. */
+    if (!lab_has_grader() || (PL190->enable & 1U << IRQ_CARD))
         __real_board_halt();
     quiet_devices();
     PL011(UART_REPORTS)->interrupt_mask = PL011_ON_RECEIVE;

@@ -56,6 +56,7 @@ def test_sources(lab: Lab) -> Tree:
         f"labs/{name}/{path.name}": text.narrow(path.read_bytes())
         for name, folder in ((harness.name, harness), (lab.name, lab.folder))
         for path in sorted(folder.glob("[!.]*.[ch]"))
+        if lab.user_mode or folder != harness or path.stem != "puppet"
     }
 
 
@@ -87,7 +88,7 @@ class Builder:
         self._rests: dict[object, bases.Words] = {}
         self._lock = threading.Lock()
 
-        sources = ["labs/harness/harness.c", bases.RESTART]
+        sources = ["labs/harness/harness.c", bases.RESTART, "labs/harness/puppet.c"]
         sources += [f"labs/{lab.name}/{name}" for name in (VISIBLE_TESTS, HIDDEN_TESTS)]
         sources += ["labs/harness/forgive.c", bases.WATCH] * watched
         self._test_units = [Unit(source) for source in sources if source in self._tests]

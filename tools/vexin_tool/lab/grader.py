@@ -56,13 +56,12 @@ class Grader:
         self._lock = threading.Lock()
         in_edition(lab, edition or lab.version)
         self.start = trees.start(lab)
-        # The card and the board's counter would outlast a test.
+        # The board's counter would outlast a test.
         own = [
             text for path, text in test_sources(lab).items() if "/harness/" not in path
         ]
         self._reusing = not (
             lab.version == editions.FIRST
-            or lab.user_mode
             or any(b"lab_instructions" in text for text in own)
         )
 

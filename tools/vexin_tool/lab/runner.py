@@ -262,6 +262,9 @@ class Runner(contextlib.ExitStack):
         watch = _Watch(machine, monitor)
         self.callback(watch.quit)
         (plan.work / _RAM).unlink(missing_ok=True)  # QEMU has it open by now
+        if plan.card:
+            self._card = os.open(plan.work / board.CARD_FILE, os.O_RDWR | os.O_NOFOLLOW)
+            self.callback(os.close, self._card)
         return machine, watch
 
     def _wipe(self, plan: Board) -> bool:
@@ -274,6 +277,9 @@ class Runner(contextlib.ExitStack):
         os.pwrite(self._ram, self._memory[self._code_end :], self._code_end)
         options = bytes(board.BOOT_BLOCK) + board.boot_block(plan)
         os.pwrite(self._ram, options.ljust(_IMAGE_START, b"\0"), 0)
+        if plan.card:
+            os.ftruncate(self._card, 0)
+            os.ftruncate(self._card, plan.card)
         return True
 
     def run(self, test: Test, forgiven: Sequence[int] = ()) -> Outcome:

@@ -15,7 +15,7 @@ from ..host import io_uring, toolchain
 BOOT_BLOCK = 0x1000  # BOARD_BOOT_BLOCK in arch/board.h
 BOOT_INPUT_LIMIT = 0xE000  # leaves room in that block for the options
 GDB_SOCKET = "gdb.sock"  # in the work folder
-_CARD = "card.img"  # likewise
+CARD_FILE = "card.img"  # likewise
 
 # One instruction is 8 ns, and idle time is skipped.
 COUNTED = "shift=3,sleep=off"
@@ -69,7 +69,7 @@ def _command(board: Board, uarts: list[int]) -> list[str]:
         command += ["-chardev", f"socket,id=uart{descriptor},fd={descriptor}"]
         command += ["-serial", f"chardev:uart{descriptor}"]
     if board.card:
-        command += ["-drive", f"if=sd,format=raw,cache=unsafe,file={_CARD}"]
+        command += ["-drive", f"if=sd,format=raw,cache=unsafe,file={CARD_FILE}"]
     if board.icount:
         command += ["-icount", board.icount, "-rtc", "base=2000-01-01,clock=vm"]
     return command + list(board.qemu_arguments)
@@ -102,7 +102,7 @@ def boot(board: Board) -> Iterator[Machine]:
     """Start QEMU, and end it when the block is left, however that happens."""
     (board.work / "boot.bin").write_bytes(boot_block(board))
     if board.card:
-        with (board.work / _CARD).open("wb") as card:
+        with (board.work / CARD_FILE).open("wb") as card:
             card.truncate(board.card)  # sparse: it costs only what is written
     log = board.work / "qemu.log"
     console, their_console = socket.socketpair()
