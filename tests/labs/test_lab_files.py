@@ -304,6 +304,8 @@ def test_a_lab_is_complete_and_its_edits_still_apply(name):
         ("sched", ["grow_older", "ready_key"]),
         ("messages", ["first_sender", "run_callbacks"]),
         ("locks", ["update_chain", "abandon_locks"]),
+        ("syscall", ["lies_within", "rest_of_page", "copy_arguments_in", "device_of"]),
+        ("paging", ["frame_unshare(shared)", "hand = (hand + 1)"]),
     ],
 )
 def test_the_solution_stays_at_home_and_the_hidden_test_with_the_grader(name, secrets):
