@@ -1,7 +1,7 @@
 /*
  * Actors: processes that make one call at a time, as the test directs. The test gives
  * an actor a call, lets everybody run until they block, and then looks at the result.
- * They need create, kill and the semaphores, and a scheduler that obeys priorities.
+ * They need the kernel's usual calls, and a scheduler that obeys priorities.
  */
 #pragma once
 
@@ -15,7 +15,6 @@
 
 struct actor {
     pid32 pid;
-    sid32 cue;
     int32 (*call)(int32, int32, int32); /* NULL once it has returned */
     int32 arguments[3];
     int32 result;
@@ -97,8 +96,11 @@ static inline void act(int32 who)
 {
     for (struct actor *self = &actors[who];; self->call = NULL) {
         const int32 *given = self->arguments;
+        intmask mask = disable();
 
-        wait(self->cue);
+        while (self->call == NULL) /* so a wrong wake-up costs nothing here */
+            suspend(getpid());
+        restore(mask);
         if (actor_has_a_turn != NULL)
             actor_has_a_turn(who);
         self->result = self->call(given[0], given[1], given[2]);
@@ -114,8 +116,6 @@ static inline void actor_start(int32 who, pri16 priority, bool8 same_pid)
     char name[] = {NAME(who), '\0'};
     pid32 pid;
 
-    if (actor->pid != NULLPROC)
-        semdelete(actor->cue);
     for (int32 tries = 0;; tries++) {
         pid = create(act, STACK, priority, name, 1, who);
         CHECK(pid != SYSERR && tries <= NPROC,
@@ -125,7 +125,7 @@ static inline void actor_start(int32 who, pri16 priority, bool8 same_pid)
             break;
         kill(pid);
     }
-    *actor = (struct actor){pid, semcreate(0)};
+    *actor = (struct actor){pid};
     resume(pid);
 }
 
@@ -135,11 +135,11 @@ static inline void actor_cue(int32 who, void *call, int32 first, int32 second,
 {
     struct actor *actor = &actors[who];
 
-    actor->call = call;
     actor->arguments[0] = first;
     actor->arguments[1] = second;
     actor->arguments[2] = third;
-    signal(actor->cue);
+    actor->call = call;
+    resume(actor->pid);
 }
 
 static inline bool8 actor_is_busy(int32 who)

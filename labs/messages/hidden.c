@@ -48,7 +48,7 @@ static void drains_by_callback(int32 who)
 TEST(sequence, 10, "every rule holds after each step of a long random sequence",
      "A sender leaves the line, and the sleep queue, however its wait ends.")
 {
-    const int32 limits[] = {FOREVER, FOREVER, FOREVER, LONG, 0x7FFFFFFF, 0, 14, 25};
+    const int32 limits[] = {FOREVER, FOREVER, 0x10002, LONG, 0x7FFFFFFF, 0, 14, 25};
 
     BEGIN(19, 9, 5, any_priority(), any_priority(), any_priority(), 9, 2);
     end_after_one_delivery();

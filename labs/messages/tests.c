@@ -31,7 +31,7 @@ TEST(at_once, 6, "with room, sendwait is send; with a time of 0 it never waits",
     lab_check_kernel("sendwait");
 }
 
-TEST(blocks, 8, "sendwait blocks until the unread message has been received",
+TEST(blocks, 7, "sendwait blocks until the unread message has been received",
      WAIT_ADVICE)
 {
     BEGIN(10, 5, 15);
@@ -42,6 +42,15 @@ TEST(blocks, 8, "sendwait blocks until the unread message has been received",
         review();
         receives(A, RECEIVE);
         receives(A, RECEIVE);
+    }
+    for (int32 word = TIMEOUT; word <= OK; word++) {
+        sends(B, A);
+        narrate("B: sendwait(A, %d, FOREVER), and A: receive, twice", word);
+        perform(B, sendwait, actors[A].pid, word, FOREVER);
+        receives(A, RECEIVE);
+        perform(A, call_receive, RECEIVE, 0, 0);
+        expect_result(A, word, "a message may be any number");
+        expect_result(B, OK, "its message has been delivered");
     }
     lab_check_kernel("sendwait");
 }
@@ -92,8 +101,8 @@ TEST(any_receive, 5, "recvclr and recvtime make room too", WAIT_ADVICE)
     BEGIN(10, 5, 15);
     for (int32 how = RECVCLR; how <= RECVTIME; how++) {
         sends(B, A);
-        sends_waiting(B, A, FOREVER);
-        sends_waiting(C, A, FOREVER);
+        sends_waiting(B, A, LONG);
+        sends_waiting(C, A, LONG);
         for (int32 i = 0; i < 4; i++)
             receives(A, how);
     }
@@ -115,8 +124,8 @@ static int32 time_a_failure(pid32 pid, int32 limit)
     return ticks_now() - began;
 }
 
-TEST(times_out, 8, "when its time is up, sendwait gives up and withdraws its message",
-     "Nothing woke the sender. wakeup readies whoever is on the sleep queue.")
+TEST(times_out, 7, "when its time is up, sendwait gives up and withdraws its message",
+     "The clock must end the wait, and a sender whose time is up must leave the line.")
 {
     const int32 limits[] = {lab_random(5, 30), 1, 0};
 
@@ -232,7 +241,6 @@ TEST(receiver_killed, 6, "when the receiver ends, each waiting sender gets SYSER
     sends_waiting(A, F, FOREVER);
     is_killed(A, TRUE);
     sends(B, A);
-    sends_waiting(C, A, FOREVER);
     reads_all(A);
 }
 
@@ -252,7 +260,7 @@ static int32 nap_then_count(int32 milliseconds)
     return slept < milliseconds ? SYSERR : heard[A].messages + heard[A].alarms;
 }
 
-TEST(callback, 8, "a message's callback runs in the receiver, when that next runs",
+TEST(callback, 7, "a message's callback runs in the receiver, when that next runs",
      CALLBACK_ADVICE)
 {
     umsg32 first = lab_random(1000, 1 << 30);
@@ -405,6 +413,9 @@ static int32 change_alarms(void)
     expect_alarms(A, 0, "it was cancelled");
     set(0, NULL);
     set(5, alarm_for_a);
+    set(0x10002, alarm_for_a);
+    sleepms(10);
+    expect_alarms(A, 0, "it was replaced by one that is over a minute away");
     set(0x7FFFFFFF, alarm_for_a);
     sleepms(10);
     expect_alarms(A, 0, "it was replaced by one that is 24 days away");
@@ -430,7 +441,7 @@ TEST(alarm_changes, 4, "an alarm can be cancelled, replaced, and set by its call
 {
     BEGIN(HIGH, HIGH + 1);
     sleepms(970); /* so that clktime changes meanwhile */
-    actor_cue(B, set_for_b, 45, 0, 0);
+    actor_cue(B, set_for_b, 55, 0, 0);
     perform_fully(A, change_alarms, 0);
     CHECK_STEP(!actor_is_busy(B), "B never woke.");
 }
@@ -439,6 +450,26 @@ static int32 set_both(void)
 {
     onmessage(message_for_a);
     return setalarm(8, alarm_for_a);
+}
+
+TEST(both_kinds, 3,
+     "an alarm waits for a message's callback to return, and the reverse",
+     CALLBACK_ADVICE)
+{
+    BEGIN(10);
+    callback_sleeps = 12;
+    narrate("A: onmessage and setalarm(8), and each callback sleeps for 12 ms");
+    perform(A, set_both, 0, 0, 0);
+    expect_result(A, OK, "that alarm is valid");
+    send(actors[A].pid, 0);
+    actor_cue(A, nap_then_count, 0, 0, 0);
+    sleepms(18);
+    narrate("A is sent another message while its alarm's callback sleeps");
+    send(actors[A].pid, 1);
+    sleepms(25);
+    expect_heard(A, 0, 2, "it was sent 0 and then 1");
+    expect_alarms(A, 1, "it came due during the first message's callback");
+    expect_result(A, 3, "all three callbacks run before A's own code goes on");
 }
 
 TEST(new_process, 3, "a new process inherits no callback from the last in its slot",

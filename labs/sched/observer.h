@@ -53,6 +53,34 @@ static void note_waiting(pid32 pid, int32 rivals)
           pid, record->unserved, record->rivals, limit, getlevel(pid));
 }
 
+/* Nobody runs while a process that was waiting when it joined the line still waits. */
+static void judge_line(const pid32 *live, int32 count)
+{
+    const struct record *running = &records[currpid];
+
+    for (int32 i = 0; i < count; i++) {
+        struct record *record = &records[live[i]];
+        bool8 can_run = live[i] == currpid || proctab[live[i]].prstate == PR_READY;
+        int32 line = can_run && live[i] != NULLPROC ? getlevel(live[i]) + 1 : 0;
+
+        if (line != record->line)
+            record->joined = ticks;
+        record->line = line;
+    }
+    for (int32 i = 0; i < count && running->line != 0; i++) {
+        const struct record *other = &records[live[i]];
+
+        CHECK(
+            other->line != running->line || other->joined >= running->joined ||
+                ticks - other->unserved + 1 >= running->joined,
+            "Tick %u found process %d running. It woke or came to level %d at tick %u, "
+            "when process %d was already waiting there, as it still is. A newcomer "
+            "goes "
+            "behind the others, and one that ages at the top keeps its place.",
+            ticks, currpid, running->line - 1, running->joined - 1, live[i]);
+    }
+}
+
 static void note_turn(void)
 {
     static pid32 last;
@@ -132,7 +160,7 @@ static void judge(pid32 pid)
 
 static _Noreturn void conclude(void)
 {
-    CHECK(ticks - records[NULLPROC].ran >= 20,
+    CHECK(ticks - records[NULLPROC].ran >= SLICE_AT(0),
           "The null process ran for %d of %u ticks, though there was work to do. It "
           "belongs below every level.",
           records[NULLPROC].ran, ticks);
@@ -167,7 +195,12 @@ void __wrap_clkhandler(void)
             records[live[i]].unserved = 0;
         follow_rules(&records[live[i]], live[i] == currpid);
     }
+    if (judged & LINE)
+        judge_line(live, count);
     __real_clkhandler();
+    if (currpid == NULLPROC && rivals > 0 && !(judged & ORDER))
+        resched(); /* so that a null process that keeps its turn does not fail every
+                      test */
 }
 
 void observe(uint32 duration, void (*verdict)(void))

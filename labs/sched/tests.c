@@ -31,7 +31,7 @@ static void expect_written(void)
 
 /* ---- Accounting. These pass with the kernel's own scheduler too. ---- */
 
-TEST(cputime, 9, "cputime counts the ticks that found a process running", TICK_ADVICE)
+TEST(cputime, 8, "cputime counts the ticks that found a process running", TICK_ADVICE)
 {
     judged = CPUTIME;
     work(lab_random(2, 6));
@@ -145,7 +145,7 @@ TEST(interrupts, 5,
 
 /* ---- Levels. ---- */
 
-TEST(sinks, 8, "a process that uses up its slice moves down, as far as the bottom",
+TEST(sinks, 7, "a process that uses up its slice moves down, as far as the bottom",
      TICK_ADVICE)
 {
     judged = SINKING;
@@ -179,7 +179,7 @@ static process work_and_block(int32 burst, int32 how)
                       : (int32)receive();
 }
 
-TEST(aging, 8, "a process that is not charged for AGING ticks rises, in any state",
+TEST(aging, 7, "a process that is not charged for AGING ticks rises, in any state",
      QUEUE_ADVICE)
 {
     judged = LEVELS;
@@ -231,6 +231,20 @@ TEST(order, 7, "no process runs while one of a higher level is ready", QUEUE_ADV
     observe(300, NULL);
 }
 
+TEST(in_line, 3, "a process that wakes or changes level goes behind the others there",
+     QUEUE_ADVICE)
+{
+    CHECK(getlevel(getpid()) >= 0, "Write getlevel first: this test needs it.");
+    judged = LINE;
+    for (int32 i = 0; i < 3; i++) {
+        add(worker, any_priority(), lab_random(1, 6), lab_random(2, 12));
+        add(hog, any_priority(), 0, 0);
+    }
+    for (int32 i = 0; i < 20; i++)
+        add(hog, any_priority(), 150 + i, 0);
+    observe(300, NULL);
+}
+
 static void expect_equal_shares(void)
 {
     for (int32 i = 0; i < hog_count; i++) {
@@ -261,12 +275,23 @@ static void hog_from(uint32 tick)
     hog(0);
 }
 
+static void expect_many_turns(void)
+{
+    for (int32 i = 0; i < 3; i++) {
+        CHECK(
+            records[hogs[i]].ran >= 40,
+            "One of three processes that never block ran for only %d of 168 ticks. The "
+            "null process ran for %d ticks in all.",
+            records[hogs[i]].ran, records[NULLPROC].ran);
+    }
+}
+
 TEST(turns, 5, "a turn lasts for the slice of its level", QUEUE_ADVICE)
 {
     add(worker, HIGH, 13, 5000); /* it sinks, and then ages in its sleep */
     for (int32 i = 0; i < 3; i++)
-        add(hog_from, LOW + i, 52, 0);
-    observe(220, NULL);
+        hogs[i] = add(hog_from, LOW + i, 52, 0);
+    observe(220, expect_many_turns);
 }
 
 static int32 keystrokes;

@@ -18,6 +18,7 @@ enum {
     LEVELS = 8,  /* the level, always */
     ORDER = 16,  /* by the levels that getlevel gives, right or wrong */
     STARVATION = 32,
+    LINE = 64, /* only for processes that make no call but sleepms */
 };
 
 /* What the rules make of the ticks so far, whoever the scheduler chose to run. */
@@ -25,8 +26,10 @@ struct record {
     int32 ran, waited;
     int32 level, used, age;
     bool8 has_aged, aged_just_now;
-    int32 unserved;          /* ticks in a row that found it ready */
-    int32 rivals;            /* the most other processes that could run during those */
+    int32 unserved; /* ticks in a row that found it ready */
+    int32 rivals;   /* the most other processes that could run during those */
+    int32 line;    /* the level where the last tick found it ready or running, plus 1 */
+    uint32 joined; /* the first tick that did */
     bool8 takes_whole_turns; /* set by a test: nothing gives a reason to end one */
 };
 
