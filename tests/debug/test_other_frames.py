@@ -4,8 +4,8 @@ import re
 import shlex
 
 import pytest
+from debugging import functions, session
 from support import ROOT, vexin
-from test_debug import functions, session
 
 LAYOUTS = ROOT / "labs/ctxsw/right"
 SLOW = pytest.mark.long
@@ -66,6 +66,16 @@ def test_gdb_shows_another_layout_and_accuses_nothing(folder, layout):
     assert "it has not started" in said[3]
     assert "resched+" in said[4] and "STACKMAGIC" in said[5]
     assert "WRONG" not in "".join(said)
+
+
+@SLOW
+def test_gdb_steps_into_a_new_process_whose_lr_is_left_over(folder):
+    said = session(
+        f"prog.c --kernel {shlex.quote(str(LAYOUTS / 'small-frame'))}",
+        *("xinu break-switch gone", "continue", "stepi 6", "xinu frame 1"),
+        cwd=folder,
+    )
+    assert "starter ()" in said[3] and "resched+" in said[4]
 
 
 def test_gdb_knows_a_redirected_frame_from_a_first_one(folder):

@@ -36,7 +36,7 @@ def word_at(address: int) -> int | None:
     """None if nothing is mapped there."""
     try:
         return int.from_bytes(read(address, WORD), "little")
-    except gdb.MemoryError:
+    except (gdb.MemoryError, OverflowError):  # the second for an address below 0
         return None
 
 
