@@ -164,8 +164,8 @@ static inline void expect_bytes(const void *got, uintptr start, uint32 size)
 
     for (uint32 i = 0; i < size; i++) {
         CHECK(found[i] == wanted[i],
-              "%s gave 0x%02x for the byte at 0x%08x, which holds 0x%02x. %s", doing,
-              found[i], start + i, wanted[i], cause(start, size, start + i));
+              "%s gave 0x%02x for byte %u, at 0x%08x, which holds 0x%02x. %s", doing,
+              found[i], i, start + i, wanted[i], cause(start, size, start + i));
     }
 }
 

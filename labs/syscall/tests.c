@@ -369,6 +369,9 @@ TEST(writing, 7, "write passes on exactly the bytes of a good range", CRASHED)
         try_write(NDESC + i, PAGE(0), 1, NO_SUCH);
         try_write(-1 - i, PAGE(0), 1, NO_SUCH);
     }
+    SAY("write(%d, 0x%08x, 5) to NULLDEV", NOWHERE, PAGE(0));
+    expect_result(puppet_call(subject, CALL_write, NOWHERE, PAGE(0), 5), 5, NULL);
+    CHECK(console.calls == 0, "%s went to the console. Look in prdesc.", doing);
     SAY("write(%d, 0x%08x, 5) to a device that fails", OUTPUT, PAGE(0));
     console.answer = SYSERR;
     expect_result(puppet_call(subject, CALL_write, OUTPUT, PAGE(0), 5), 0,
@@ -422,11 +425,11 @@ TEST(waiting, 4, "wait stores a status, and a bad pointer loses no child", CRASH
 
 TEST(executing, 7, "exec copies its name, its vector and each word", CRASHED)
 {
-    uintptr name = PAGE(0), argv = PAGE(1) - 6, end = PAGE(2) + USER_ARGS;
+    uintptr name = PAGE(3) - 2, argv = PAGE(1) - 6, end = PAGE(2) + USER_ARGS;
     uintptr word = end - lab_random(2, 30), words[] = {word, end, name, NULL};
 
     begin();
-    put(name + lab_random(1, 20), "", 1);
+    put(name + lab_random(3, 20), "", 1);
     put(end, "", 1);
     put(argv, words, sizeof words);
     try_exec(name, argv, words, NULL);
