@@ -50,13 +50,6 @@ VEXIN_INLINE void stack_guard_arm(void *base, uint32 length)
         stack_guard_set(base, length);
 }
 
-/* Maps the guard page again, if the stack has one. freemem does this. */
-VEXIN_INLINE void stack_guard_disarm(void *base, uint32 length)
-{
-    if (VEXIN_CHECKED)
-        stack_guard_clear(base, length);
-}
-
 /* The unmapped guard page of a stack, or NULL if it has none. */
 char *stack_guard_of(void *base, uint32 length);
 

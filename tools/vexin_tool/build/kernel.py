@@ -239,8 +239,8 @@ class Kernel:
                 pass
             if os.path.isabs(name):
                 content = text.narrow(content)
-            folders = (posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS)
-            folders += (layout.USER_INCLUDE,) * name.startswith("user/")
+            more = [layout.USER_INCLUDE] if name.startswith("user/") else []
+            folders = (posixpath.dirname(name), "", *compiler.INCLUDE_FOLDERS, *more)
             includes = tuple(
                 place
                 for included in compiling.INCLUDE.findall(content)
