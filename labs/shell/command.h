@@ -184,9 +184,7 @@ void expect_listing(const char *argument, int32 which, enum detail detail)
     CHECK(run.length > 0 || run.error_length == 0,
           "`%s` is no error, but printed only on stderr, and returned %d.", run.line,
           run.result);
-    CHECK(run.length > 0 || wanted_count == 0,
-          "`%s` printed nothing on stdout. printf goes there, but kprintf does not.",
-          run.line);
+
     for (const char *rest = run.output; *rest != '\0';) {
         rest = take_line(rest, line);
         if (!is_row(line) && (row == 0 || detail == PIDS))
@@ -194,12 +192,21 @@ void expect_listing(const char *argument, int32 which, enum detail detail)
         CHECK(row < wanted_count,
               "`%s` should print %d rows, but goes on with \"%s\". %s", run.line,
               wanted_count, line, listing_advice);
+        for (int32 other = 0; other < wanted_count; other++)
+            CHECK(other == row || !is_same_row(line, wanted_rows[other], PIDS),
+                  "Row %d of `%s` should be \"%s\", but is \"%s\", which belongs in "
+                  "row %d. %s",
+                  row + 1, run.line, wanted_rows[row], line, other + 1, listing_advice);
         CHECK(is_same_row(line, wanted_rows[row], detail),
               "Row %d of `%s` is \"%s\", but should be \"%s\". A row is the queue, the "
               "pid, the priority and the name, with blanks between them.",
               row + 1, run.line, line, wanted_rows[row]);
         row++;
     }
+    CHECK(row > 0 || wanted_count == 0,
+          "`%s` printed no rows on stdout, where printf goes and kprintf does not. The "
+          "first should be \"%s\".",
+          run.line, wanted_rows[0]);
     CHECK(row == wanted_count,
           "`%s` stops after %d rows. The next should be \"%s\". %s", run.line, row,
           wanted_rows[row], listing_advice);

@@ -39,8 +39,8 @@ static void expect_members(int32 which, int32 count, enum detail detail)
               "the queue's links, from its head.",
               name_of(which), i, found[i].pid, wanted[i].pid);
         CHECK(detail == PIDS || found[i].priority == wanted[i].priority,
-              "On %s, process %d has priority %d, but qlist gave %d. Only proctab "
-              "has that for every process.",
+              "On %s, process %d has priority %d, but qlist gave %d. Take it from "
+              "that process's prprio.",
               name_of(which), wanted[i].pid, wanted[i].priority, found[i].priority);
         CHECK(detail == PIDS || strncmp(found[i].name, wanted[i].name, PNMLEN) == 0,
               "Process %d is named \"%s\", but qlist gave \"%.*s\". Copy the whole "
@@ -91,11 +91,22 @@ TEST(members, 8, "each member has its process's priority and name", WALK_ADVICE)
     expect_qlist(READY_LIST, EVERYTHING);
 }
 
+/* For a test that does not mark the answer itself: it goes by qlist's own. */
+static int32 take_as_wanted(sid32 sem)
+{
+    int32 count = call_qlist(sem, NPROC);
+
+    if (count < 2 || count > 20)
+        expect_qlist(sem, PIDS);
+    memcpy(wanted, found, sizeof wanted);
+    return count;
+}
+
 TEST(room, 7, "qlist fills no more members than it may, and still counts them all",
      "With a room of 0, members may be NULL.")
 {
     sid32 sem = populate();
-    int32 count = expected(sem, wanted);
+    int32 count = take_as_wanted(sem);
 
     for (int32 room = count + 1; room >= 0; room--) {
         int32 result = call_qlist(sem, room), filled = room < count ? room : count;
@@ -161,6 +172,7 @@ TEST(only_looks, 4, "qlist leaves the kernel's tables as they were", WALK_ADVICE
 
 static sid32 turning;
 static int32 waiting;
+static bool8 lists_everyone; /* or `waiters` has marked that */
 
 /* In an interrupt: the first waiter goes to the back. */
 static void turn_queue(void)
@@ -175,7 +187,7 @@ static void list_turning(void)
 
 static void expect_each_once(void)
 {
-    for (int32 i = 0; i < waiting; i++) {
+    for (int32 i = 0; i < waiting && lists_everyone; i++) {
         int32 times = 0;
 
         for (int32 j = 0; j < waiting; j++)
@@ -194,8 +206,10 @@ TEST(interrupts, 5,
      "Keep interrupts disabled for the whole walk.")
 {
     turning = populate();
-    waiting = expected(turning, wanted);
-    expect_qlist(turning, PIDS);
+    waiting = take_as_wanted(turning);
+    lists_everyone = waiting == expected(turning, wanted);
+    for (int32 i = 0; i < waiting; i++)
+        lists_everyone &= found[i].pid == wanted[i].pid;
     lab_sweep((struct lab_sweep){expect_each_once, list_turning, turn_queue});
     for (int32 pass = 0; pass < 2; pass++) {
         call_qlist(turning - 1, NPROC);

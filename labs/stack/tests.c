@@ -293,12 +293,18 @@ static struct subject *one_way(int32 argument)
 TEST(goes, 8, "after detour, the process calls the function when it next runs",
      "ctxsw goes on at the pc of the saved frame, with the registers in that frame.")
 {
-    struct subject *subject = subject_start(WAITING, 2);
+    for (enum way way = RECEIVING; way < SPINNING; way++) {
+        struct subject *subject = subject_start(way, 2);
+        int32 state = proctab[subject->pid].prstate;
 
-    must_detour(subject, visit_and_stay, 0);
-    sleepms(2);
-    CHECK(subject->visits == 0 && proctab[subject->pid].prstate == PR_WAIT,
-          "detour ended the process's wait. It must not change when the process runs.");
+        must_detour(subject, visit_and_stay, 0);
+        sleepms(1);
+        CHECK(subject->visits == 0 && proctab[subject->pid].prstate == state,
+              "detour woke a process that was %s. It must not change when a process "
+              "runs.",
+              way_names[way]);
+        kill(subject->pid);
+    }
     lab_check_kernel("detour");
     CHECK(one_way(0)->was_on_own_stack,
           "The function must run on the process's own stack, with sp a multiple of 8.");
@@ -415,14 +421,12 @@ TEST(no_ghost, 4, "a detour dies with its process",
      "A new process in the same slot must not inherit it.")
 {
     struct subject *subject = subject_start(RECEIVING, 1);
-    pid32 pid = subject->pid, other;
+    pid32 pid = subject->pid;
 
     must_detour(subject, visit, 1);
     kill(pid);
-    do { /* process IDs are reused in rotation */
-        other = create(getpid, MINSTK, LOW, "filler", 0);
-        kill(other);
-    } while (other != NPROC - 1);
+    for (int32 i = 0; i < NPROC - 3; i++) /* process IDs are reused in rotation */
+        kill(create(getpid, MINSTK, LOW, "filler", 0));
     subject = subject_start(RECEIVING, 1);
     CHECK(subject->visits == 0,
           "A new process took the detour of the last owner of its pid.");

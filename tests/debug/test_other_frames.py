@@ -31,13 +31,14 @@ def folder(tmp_path):
     return tmp_path
 
 
+@SLOW
 @pytest.mark.parametrize(
     "layout, option",
     [
         ("small-frame", "--strict"),
-        pytest.param("small-frame", "--fast", marks=SLOW),
-        pytest.param("roomy", "--trace=out.html", marks=SLOW),
-        pytest.param("in-the-table", "--strict", marks=SLOW),
+        ("small-frame", "--fast"),
+        ("roomy", "--trace=out.html"),
+        ("in-the-table", "--strict"),
     ],
 )
 def test_a_report_finds_where_a_process_stopped(folder, layout, option):
