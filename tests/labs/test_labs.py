@@ -80,7 +80,7 @@ def test_a_new_lab_passes_its_check_and_a_broken_one_does_not(lab, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["memory", "create", "kill"])
+@pytest.mark.parametrize("name", ["memory", "create", "ctxsw", "kill"])
 def test_this_repository_scores_full_marks(name, tmp_path):
     done = vexin("lab", "grade", name, ROOT, "--json", tmp_path / "r.json")
     result = json.loads((tmp_path / "r.json").read_text())
