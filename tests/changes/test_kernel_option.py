@@ -206,14 +206,16 @@ def test_states_are_read_from_macros_and_enums():
     #define PR_LIMIT 9
     #define PR_B (PR_A + 1U)
     typedef enum state { PR_C = 0x10, PR_D } state;
+    #define PR_E \\
+        12
     #define PR_LOOP PR_LOOP
     // #define PR_GONE 11
     #define PR_TEXT "x"
     void f() { p->prstate = PR_B; }"""
     names = facts.state_names([source])
     assert [
-        names[n] for n in (2, 8, 9, 11, 16, 17)
-    ] == "ready PR_A PR_B 11 PR_C PR_D".split()
+        names[n] for n in (2, 8, 9, 11, 12, 16, 17)
+    ] == "ready PR_A PR_B 11 PR_E PR_C PR_D".split()
 
 
 def test_header_paths_that_the_manual_has_given_still_work(tmp_path):

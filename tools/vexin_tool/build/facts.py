@@ -54,6 +54,7 @@ def fingerprint(content: bytes) -> str:
 
 def _constants(code: str) -> Iterator[tuple[str, str]]:
     """Each macro and each member of an enum, with the text of its value."""
+    code = re.sub(r"\\\r?\n", " ", code)  # a macro may go on over several lines
     yield from re.findall(r"(?m)^[ \t]*#[ \t]*define[ \t]+(\w+)[ \t]+(\S.*)", code)
     for members in re.findall(r"\benum\b[\w\s]*\{([^}]*)\}", code):
         following = "0"

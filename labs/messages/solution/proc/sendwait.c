@@ -7,9 +7,7 @@
 #include <mail.h>
 #include <xinu.h>
 
-#define PR_SEND                                                                        \
-    8 /* waiting for room, and on the sleep queue if it has a time limit               \
-       */
+#define PR_SEND 8 /* waiting for room; on the sleep queue too, if it has a limit */
 
 /* One for each slot. These could as well be fields of struct procent. */
 static struct sender {
