@@ -29,18 +29,18 @@ _STATES = 256
 _COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|("(?:[^"\\\n]|\\.)*")', re.DOTALL)
 
 
-def _code(content: bytes) -> str:
+def without_comments(content: bytes) -> str:
     return _COMMENT_OR_STRING.sub(lambda m: m[1] or " ", content.decode("latin-1"))
 
 
 def tokens(content: bytes) -> list[str]:
-    return re.findall(r"\w+|\S", _code(content))
+    return re.findall(r"\w+|\S", without_comments(content))
 
 
 def outermost_words(content: bytes) -> set[str]:
     """The words outside all braces. Each name that the file defines is among them."""
     words, depth = set(), 0
-    for part in re.split(r"([{}])", _code(content)):
+    for part in re.split(r"([{}])", without_comments(content)):
         depth += (part == "{") - (part == "}")
         if depth <= 0:
             words.update(re.findall(r"(?:\bstruct\s+)?\w+", part))
@@ -91,7 +91,7 @@ def _evaluate(value: str, constants: Mapping[str, str], depth: int = 0) -> int:
 
 def state_names(files: Iterable[bytes]) -> list[str]:
     """A name for each value of prstate. Of two, one that is used as a state wins."""
-    code = "\n".join(_code(content) for content in files if b"PR_" in content)
+    code = "\n".join(without_comments(each) for each in files if b"PR_" in each)
     constants = dict(_constants(code))
     as_state = set(re.findall(r"(?:prstate\s*[!=]?=|case)\s*(PR_\w+)", code))
     names = [*_BOOK_STATES, *map(str, range(len(_BOOK_STATES), _STATES))]

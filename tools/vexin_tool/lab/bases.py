@@ -1,7 +1,7 @@
 """The trusted part of an image: the kernel round the student's files, in each edition.
 
-It is built from the handout's tree, which holds no solution. Only what includes a
-header of the student's is compiled again for a submission, and that in the sandbox.
+It is built from the handout's tree, which holds no solution. Only what a header of the
+student's touches is compiled again for a submission, and that in the sandbox.
 """
 
 import copy

@@ -8,6 +8,7 @@ import functools
 import re
 import threading
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from . import bases, definition, editions, folders, trees
 from .definition import HIDDEN_TESTS, VISIBLE_TESTS, Lab
 from .folders import Tree
 from .marks import Rejected, Status, shortened
+from .reach import Reach
 from .sandbox import Sandbox
 from .workshop import Workshop
 
@@ -201,14 +203,20 @@ class Builder:
     def _rebuilt(
         self, shop: Workshop, theirs: Mapping[str, Symbols], files: Tree, headers: Tree
     ) -> bases.Words:
-        """The tests and the kernel, with all that includes the headers made afresh."""
+        """The tests and the kernel, with all that the headers touch compiled again."""
+        ours = (path for path in self.start | self._tests if path.endswith(".h"))
+        reach = Reach(headers, self._kernel.content, ours)
+
+        def rebuilt(units: Sequence[Unit]) -> list[Path]:
+            return shop.rebuilt(units, headers, self._known_words, reach)
 
         def archive(name: str, units: Sequence[Unit], more: Sequence[Path]) -> Path:
-            members = shop.rebuilt(units, headers, self._known_words)
-            return shop.archive(name, [*members, *more])
+            return shop.archive(name, [*rebuilt(units), *more])
 
-        rest = self._base.inputs(theirs, files.values(), archive)
-        tests = shop.rebuilt(self._test_units, headers, self._known_words)
+        with ThreadPoolExecutor(1) as meanwhile:
+            made = meanwhile.submit(rebuilt, self._test_units)
+            rest = self._base.inputs(theirs, files.values(), archive)
+        tests = made.result()
         shop.tool("ld", "-r", "-d", "-o", "tests.o", *tests)
         keep = [f"--keep-global-symbol={name}" for name in self._exports]
         shop.tool("objcopy", *keep, "tests.o")
@@ -236,7 +244,9 @@ class Builder:
             for word in facts.tokens(content)
         }
 
-    def build(self, files: Tree, work: Path, jobs: int = 1) -> Built:
+    def build(
+        self, files: Tree, work: Path, jobs: int = 1, for_gdb: bool = False
+    ) -> Built:
         """Build in `work`, an empty folder. Raises Rejected."""
         folders.write(self.start | files, work)
         changed = {p: c for p, c in files.items() if c != self.start.get(p)}
@@ -249,6 +259,7 @@ class Builder:
         }
         taken = " ".join([*self.handed_out.files, *self.handed_out.new])
         shop = Workshop(self._kernel, self._sandbox, work, taken, jobs)
+        shop.for_gdb = for_gdb
         theirs, warnings = self._compile(shop, sources)
         objects = self._their_objects(shop, theirs)
         try:

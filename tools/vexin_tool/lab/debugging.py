@@ -20,7 +20,7 @@ def debug(grader: Grader, taken: Taken, gdb_arguments: Sequence[str]) -> int:
     maker = builder.Builder(lab, lab.version, grader.sandbox, watched=False)
     with options.work_folder() as work:
         try:
-            built = maker.build(taken.files, work, toolchain.processors())
+            built = maker.build(taken.files, work, toolchain.processors(), True)
         except Rejected as why:
             raise BuildError("the build failed", f"{why}\n") from None
         maker.name_for_gdb(built)

@@ -1,5 +1,6 @@
 """Choosing a lab's files among whatever a student hands in."""
 
+import fnmatch
 import posixpath
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -234,7 +235,9 @@ class Reader:
             if each.name in self._names or b"main" in _functions(each.content):
                 continue
             paths = [
-                f"{posixpath.dirname(pattern)}/{name}" for pattern in self._lab.new
+                f"{posixpath.dirname(pattern)}/{name}"
+                for pattern in self._lab.new
+                if fnmatch.fnmatchcase(name, posixpath.basename(pattern))
             ]
             paths = [path for path in paths if self._lab.allows_new(path)]
             is_flat = not {*folder.split("/")} & {*layout.SOURCE_FOLDERS}

@@ -12,6 +12,7 @@ from ..host import paths, toolchain
 from .bases import LabKernel
 from .folders import Tree
 from .marks import Rejected, Status, shortened
+from .reach import Reach
 from .sandbox import CPU_SECONDS, MEMORY_BYTES, Sandbox
 
 _OVER_A_LIMIT = re.compile(r"limit exceeded|out of memory|memory exhausted|too large")
@@ -59,6 +60,7 @@ class Workshop:
         self._taken = taken
         self._jobs = jobs
         self._archives = 0
+        self.for_gdb = False
 
     def rejected(self, what: str, said: str) -> Rejected:
         said = shortened(said.replace(f"{paths.cache()}/", ""), lines=40)
@@ -147,7 +149,7 @@ class Workshop:
         )
 
     def rebuilt(
-        self, units: Sequence[Unit], headers: Tree, known: Collection[str]
+        self, units: Sequence[Unit], headers: Tree, known: Collection[str], reach: Reach
     ) -> list[Path]:
         """Objects of ours, as the student's headers make them.
 
@@ -157,9 +159,11 @@ class Workshop:
 
         def build(unit: Unit) -> Path:
             source = unit.source
-            if headers.keys().isdisjoint(self._kernel.reads(source)):
+            reads = self._kernel.reads(source)
+            if headers.keys().isdisjoint(reads) or not reach.touches(source, reads):
                 return self._kernel.object(unit)
             flags = [*self._kernel.flags(source), "-w", "-fno-diagnostics-show-caret"]
+            flags += [] if self.for_gdb else ["-g1", "-fno-var-tracking"]  # only lines
             given = self._kernel.content(source) if source.startswith("labs/") else None
             (self.work / source).parent.mkdir(parents=True, exist_ok=True)
             status, said = self._gcc(flags, unit.preamble, source, given)

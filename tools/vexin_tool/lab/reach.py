@@ -1,0 +1,121 @@
+"""Which of our files a student's headers can change, so that only those are rebuilt.
+
+A header is a list of items: directives and declarations. An item that differs taints
+the names that it declares, and so does each item that uses a tainted name. A file is
+touched if it uses one. Where that is unclear, so is every file that reads the header.
+"""
+
+import difflib
+import functools
+import posixpath
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from ..build import facts
+from .folders import Tree
+
+Item = tuple[str, ...]  # its tokens
+_DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\w+|\S""")
+_NESTING = {"if": 1, "ifdef": 1, "ifndef": 1, "endif": -1}
+
+
+@functools.lru_cache(maxsize=1024)
+def _items(content: bytes) -> tuple[Item, ...]:
+    items: list[Item] = []
+    item: list[str] = []
+    depth, is_function = 0, False
+    for line in facts.without_comments(re.sub(rb"\\\r?\n", b"", content)).split("\n"):
+        tokens = _TOKEN.findall(line)
+        if tokens[:1] == ["#"]:
+            # `#define f(x)` is not `#define f (x)`.
+            items.append((*tokens, *re.findall(r"define\s+\w+(\()", line)))
+            continue
+        for token in tokens:
+            is_function |= (depth, item[-1:], token) == (0, [")"], "{")
+            depth += _DEPTH.get(token, 0)
+            item.append(token)
+            if depth == 0 and token == (";", "}")[is_function]:
+                items.append(tuple(item))
+                item, is_function = [], False
+    return (*items, *[tuple(item)] * bool(item))
+
+
+@functools.lru_cache(maxsize=1024)
+def _words(content: bytes) -> frozenset[str]:
+    return frozenset(facts.tokens(content))
+
+
+def _declared(item: Item) -> set[str]:
+    """Nothing, if it may do more than declare names."""
+    if item[0] == "#":
+        return set(item[2:3]) if item[1:2] in (("define",), ("undef",)) else set()
+    if item[1:2] == ("(",) or "__attribute__" in item and "{" in item:
+        return set()
+    names, depth = set(), 0
+    for at, (before, token, after) in enumerate(zip(("", *item), item, item[1:])):
+        depth += _DEPTH.get(token, 0)
+        is_constant = "enum" in item and before in ("{", ",")
+        is_pointer = depth == 1 and item[at - 2 : at] == ("(", "*")
+        if token.isidentifier() and (
+            is_constant or is_pointer or depth == 0 and after in "([{;,="
+        ):
+            names.add(token)
+    return names - {"__attribute__"}
+
+
+def _expanded(path: str, added: Tree, content: bytes) -> Iterator[Item]:
+    """With the items of a new header in place of the line that includes it."""
+    for item in _items(content):
+        name = "".join(item[2:]).strip('<">') if item[:2] == ("#", "include") else ""
+        places = (f"include/{name}", posixpath.join(posixpath.dirname(path), name))
+        if inner := next((place for place in places if place in added), None):
+            rest = {p: text for p, text in added.items() if p != inner}
+            yield from _expanded(inner, rest, added[inner])
+        elif item != ("#", "pragma", "once") or path not in added:
+            yield item
+
+
+def _without_own_conditions(run: list[Item]) -> list[Item]:
+    """An #if that ends within a run of new items decides nothing about the old."""
+    depth, kept = 0, []
+    for item in run:
+        word = item[1] if item[0] == "#" and item[1:] else ""
+        depth += _NESTING.get(word, 0)
+        if depth < 0:
+            return run
+        if word not in _NESTING and not (depth and word in ("else", "elif")):
+            kept.append(item)
+    return run if depth else kept
+
+
+class Reach:
+    def __init__(
+        self, headers: Tree, content: Callable[[str], bytes], ours: Iterable[str]
+    ) -> None:
+        """`content` gives a file as it was handed out. `ours` are our headers."""
+        self._content = content
+        self._names: set[str] = set()
+        self._wholly: set[str] = set()
+        added = {path: text for path, text in headers.items() if not content(path)}
+        waiting = [(path, item) for path in ours for item in _items(content(path))]
+        for path in headers.keys() - added.keys():
+            old, new = _items(content(path)), [*_expanded(path, added, headers[path])]
+            changes = difflib.SequenceMatcher(None, old, new, False).get_opcodes()
+            for kind, first, last, start, end in changes:
+                run = [*old[first:last], *_without_own_conditions(new[start:end])]
+                self._taint((path, item) for item in run if kind != "equal")
+            if not path.endswith(".h"):
+                self._wholly.add(path)
+        while reached := [w for w in waiting if not self._names.isdisjoint(w[1])]:
+            waiting = [w for w in waiting if self._names.isdisjoint(w[1])]
+            self._taint(reached)
+
+    def _taint(self, items: Iterable[tuple[str, Item]]) -> None:
+        for path, item in items:
+            self._names |= (names := _declared(item))
+            self._wholly |= set() if names else {path}
+
+    def touches(self, source: str, reads: Iterable[str]) -> bool:
+        uses = not self._names.isdisjoint(_words(self._content(source)))
+        return uses or not self._wholly.isdisjoint(reads)
