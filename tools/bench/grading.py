@@ -5,6 +5,7 @@ the create lab's solution and wrong solutions in turn, those that hang included.
 """
 
 import itertools
+import json
 import os
 import statistics
 import subprocess
@@ -19,6 +20,7 @@ sys.path.insert(0, str(ROOT / "tools"))
 from vexin_tool.lab import check, definition, folders, handout, trees  # noqa: E402
 
 CLASS = 300
+PROCESS_H, FIELD = "include/process.h", b"pri16 prprio;"
 
 
 def peak_megabytes(pid: int) -> float:
@@ -50,17 +52,25 @@ def write_class(folder: Path, size: int) -> list[Path]:
     return sorted(folder.glob("*.zip"))
 
 
+def time_one(label: str, name: str, files: folders.Tree, folder: Path) -> None:
+    folders.write(files, folder / label)
+    marks = folder / "marks.json"
+    runs = [grade(name, folder / label, "--json", marks) for _ in range(4)][1:]
+    assert json.loads(marks.read_text())["score"] == 100, label
+    seconds, busy = (statistics.median(run[i] for run in runs) for i in (0, 1))
+    print(f"one submission, {label}: {seconds:.2f} s ({busy:.2f} s of CPU)")
+
+
 def main(size: int = CLASS) -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for lab in definition.every_lab():
-            solution = trees.solution(lab)
-            folders.write(
-                {path: solution[path] for path in lab.files}, folder / lab.name
-            )
-            runs = [grade(lab.name, folder / lab.name) for _ in range(4)][1:]
-            seconds, busy = (statistics.median(run[i] for run in runs) for i in (0, 1))
-            print(f"one submission, {lab.name}: {seconds:.2f} s ({busy:.2f} s of CPU)")
+            files = check.trials(lab)[0].files
+            time_one(lab.name, lab.name, files, folder)
+            if PROCESS_H in lab.files:
+                header = files[PROCESS_H].replace(FIELD, b"int32 unused; " + FIELD)
+                label = f"{lab.name} with a new field"
+                time_one(label, lab.name, files | {PROCESS_H: header}, folder)
 
         submissions = write_class(folder, size)
         outputs = [f"--{kind}={folder / kind}" for kind in ("csv", "json", "feedback")]
