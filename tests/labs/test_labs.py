@@ -367,6 +367,19 @@ def test_a_student_does_a_lab_from_its_handout(tmp_path):
 
 
 @pytest.mark.long
+def test_make_grade_follows_each_change_to_a_header(tmp_path):
+    tree, lab = tmp_path / "lab", definition.find("shell")
+    assert vexin("lab", "handout", "shell", tree).returncode == 0
+    solution = {path: trees.solution(lab)[path] for path in lab.files}
+    table = solution["apps/shell/commands.def"]
+    more, fewer = b'COMMAND(ps, "", "again")\n', table.replace(b"COMMAND(queues", b"//")
+    for content, is_right in (table + more, True), (fewer, False), (table + more, True):
+        folders.write(solution | {"apps/shell/commands.def": content}, tree)
+        done = make(tree, "grade")
+        assert ("Score: 90/90" in done.stdout) == is_right, done.stdout + done.stderr
+
+
+@pytest.mark.long
 def test_the_bundle_grades_as_gradescope_would_run_it(tmp_path):
     assert vexin("lab", "bundle", "create", cwd=tmp_path).returncode == 0
     with zipfile.ZipFile(tmp_path / "create-autograder.zip") as bundle:

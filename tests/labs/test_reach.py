@@ -57,6 +57,22 @@ def test_an_edit_touches_what_uses_it_and_no_more(kernel, name):
     assert other not in touched
 
 
+@pytest.mark.parametrize(
+    "item",
+    [
+        b"int f(enum way way, int32 depth) { return proctab[0].prprio; }",
+        b"extern int32 (*pick)(struct procent *entry);",
+    ],
+)
+def test_a_declaration_does_not_taint_the_types_that_it_uses(item):
+    files = {"a.h": b"struct procent { int a; } proctab[1];", "b.h": item}
+    files |= {"uses.c": b"f(); pick();", "other.c": b"int32 depth;"}
+    changed = {"a.h": files["a.h"].replace(b"int a;", b"int b, a;")}
+    reach = Reach(changed, files.get, ["a.h", "b.h"])
+    assert reach.touches("uses.c", files) and not reach.touches("other.c", files)
+    assert not reach.touches("uses.c", ["a.h"])
+
+
 @pytest.mark.long
 def test_what_a_new_field_does_not_touch_compiles_as_before(kernel, tmp_path):
     headers, touched = touched_by(kernel, FIELD)

@@ -368,18 +368,26 @@ class Kernel:
             pool.shutdown(cancel_futures=True)
 
     def archive(
-        self, name: str, units: Sequence[str | Unit], more: Sequence[Path] = ()
+        self,
+        name: str,
+        units: Sequence[str | Unit],
+        more: Sequence[Path] = (),
+        renaming: Sequence[str] = (),
     ) -> Path:
-        """`more` are objects from the cache."""
+        """`more` are objects from the cache. `renaming` are words for objcopy."""
 
         def make(output: Path) -> None:
             members = [*self.objects(units), *more]
             toolchain.call(
                 [*toolchain.binutil("ar"), "qcsD", output, *members], "ar failed"
             )
+            if renaming:
+                objcopy = [*toolchain.binutil("objcopy"), *renaming, str(output)]
+                toolchain.call(objcopy, "objcopy failed")
             store.prune()
 
         names = [*map(self.object_name, units), *(path.name for path in more)]
+        names += renaming
         return store.fetch(f"{store.digest(*names)}-{name}", make)
 
     def link(

@@ -226,14 +226,7 @@ class Linkage:
     def _apps(self, units: Sequence[Unit]) -> list[Path]:
         """The shell and the examples are programs too, and so use the fronts."""
         words = [f"--redefine-sym={name}={new}" for name, new in self.fronts.items()]
-
-        def make(output: Path) -> None:
-            plain = self._kernel.archive("apps.a", units)
-            objcopy = [*toolchain.binutil("objcopy"), *words, str(plain), str(output)]
-            toolchain.call(objcopy, "objcopy failed")
-
-        key = store.digest(*map(self._kernel.object_name, units), *words)
-        return [store.fetch(f"{key}-apps.a", make)] if units else []
+        return [self._kernel.archive("apps.a", units, (), words)] if units else []
 
     def inputs(self, programs: Iterable[bytes] = ()) -> list[Path | str]:
         """The linker's words for the kernel. `programs` may name states of their own.

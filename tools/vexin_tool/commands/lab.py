@@ -358,6 +358,7 @@ def _practise(args: argparse.Namespace) -> int:
     lab = definition.find(args.name)
     tests = [lab.test_named(args.test)] if args.test else []
     grader = _own_grader(args, lab, tests)
+    grader.builder(lab.version).remembers = True  # a student's headers seldom change
     result = grader.grade("your work", _own_work(lab), args.jobs)
     print(outputs.feedback(grader, result, _HINTS_AT_A_TIME), end="")
     return COMPLETED if result.is_full else FAULT

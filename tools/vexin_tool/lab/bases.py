@@ -20,8 +20,8 @@ from .definition import Lab
 from .folders import Tree
 
 Words = list[Path | str]  # for the linker
-# Makes an archive of a name, of some units and some finished objects.
-Archiver = Callable[[str, Sequence[Unit], Sequence[Path]], Path]
+# Takes the place of Kernel.archive.
+Archiver = Callable[[str, Sequence[Unit], Sequence[Path], Sequence[str]], Path]
 
 # The calls that the harness takes over, so that no test needs the student's work to
 # boot, or to end after a fault. Each is renamed only in these files.
@@ -82,12 +82,16 @@ class LabKernel(Kernel):
         return frozenset(self.with_headers([source]))
 
     def archive(
-        self, name: str, units: Sequence[str | Unit], more: Sequence[Path] = ()
+        self,
+        name: str,
+        units: Sequence[str | Unit],
+        more: Sequence[Path] = (),
+        renaming: Sequence[str] = (),
     ) -> Path:
         if self.archiver is None:
-            return super().archive(name, units, more)
+            return super().archive(name, units, more, renaming)
         wanted = [Unit(unit) if isinstance(unit, str) else unit for unit in units]
-        return self.archiver(name, wanted, more)
+        return self.archiver(name, wanted, more, renaming)
 
     def archiving_by(self, archiver: Archiver | None) -> "LabKernel":
         other = copy.copy(self)

@@ -6,13 +6,13 @@ is shown neither the tests nor any object. bases.py has the rest of the kernel.
 
 import functools
 import re
+import shutil
 import threading
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..build import facts, layout, program, store
+from ..build import compiling, facts, layout, program, store
 from ..build.kernel import UNWRAPPED, Unit
 from ..build.linkage import Symbols
 from ..host import text, toolchain
@@ -81,6 +81,7 @@ class Builder:
         self.lab = lab
         self.handed_out = definition.in_edition(lab, edition)
         self.start = trees.start(self.handed_out)
+        self.remembers = False  # whether what a header touches goes into the cache
         self._sandbox = sandbox
         self._watched = watched
         self._tests = test_sources(lab)
@@ -135,19 +136,21 @@ class Builder:
         A wrapped call needs a preamble, and only the object says for certain which
         calls a file defines. A guess from its text saves compiling it twice.
         """
-        guesses, warnings = {}, ""
-        for source, content in files.items():
-            names = {name.decode() for name in _DEFINITION.findall(content)}
+        guesses = {}
+
+        def compile_one(source: str) -> str:
+            names = {name.decode() for name in _DEFINITION.findall(files[source])}
+            flags = self._flags(source, files[source])
             guesses[source] = self._base.preamble(source, names)
             try:
-                warnings += shop.compile(
-                    source, self._flags(source, files[source]), guesses[source]
-                )
+                return shop.compile(source, flags, guesses[source])
             except Rejected:
                 if not guesses[source]:
                     raise
                 guesses[source] = ""
-                warnings += shop.compile(source, self._flags(source, files[source]), "")
+                return shop.compile(source, flags, "")
+
+        warnings = "".join(shop.each(compile_one, files))
         found = {s: _as_written(each) for s, each in shop.symbols(list(files)).items()}
         definers: dict[str, str] = {}
         for source, symbols in found.items():
@@ -207,16 +210,42 @@ class Builder:
         ours = (path for path in self.start | self._tests if path.endswith(".h"))
         reach = Reach(headers, self._kernel.content, ours)
 
-        def rebuilt(units: Sequence[Unit]) -> list[Path]:
-            return shop.rebuilt(units, headers, self._known_words, reach)
+        included = compiling.INCLUDE.findall(b"\n".join(headers.values()))
+        remembering = self.remembers and all(n.endswith(b".h") for n in included)
+        digest = folders.digest(headers)
+        wanted = list(self._test_units)
+        archives: dict[Path, tuple[Sequence[Unit], Sequence[Path], Sequence[str]]] = {}
 
-        def archive(name: str, units: Sequence[Unit], more: Sequence[Path]) -> Path:
-            return shop.archive(name, [*rebuilt(units), *more])
+        def plan(
+            name: str, units: Sequence[Unit], more: Sequence[Path], words: Sequence[str]
+        ) -> Path:
+            path = shop.work / f"{len(archives)}-{name}"
+            archives[path] = units, more, words
+            wanted.extend(units)
+            return path
 
-        with ThreadPoolExecutor(1) as meanwhile:
-            made = meanwhile.submit(rebuilt, self._test_units)
-            rest = self._base.inputs(theirs, files.values(), archive)
-        tests = made.result()
+        def make(unit: Unit) -> Path:
+            reads = self._kernel.reads(unit.source)
+            if headers.keys().isdisjoint(reads) or not reach.touches(
+                unit.source, reads
+            ):
+                return self._kernel.object(unit)
+            build = functools.partial(shop.rebuilt, unit, headers, self._known_words)
+            if not remembering:
+                return build()
+            name = f"{digest}-{self._kernel.object_name(unit)}"
+            return store.fetch(name, lambda path: shutil.copyfile(build(), path))
+
+        def pack(path: Path) -> None:
+            units, more, renaming = archives[path]
+            shop.tool("ar", "qcsD", path, *(made[unit] for unit in units), *more)
+            if renaming:
+                shop.tool("objcopy", *renaming, path)
+
+        rest = self._base.inputs(theirs, files.values(), plan)
+        made = dict(zip(wanted, shop.each(make, wanted)))
+        shop.each(pack, archives)
+        tests = [made[unit] for unit in self._test_units]
         shop.tool("ld", "-r", "-d", "-o", "tests.o", *tests)
         keep = [f"--keep-global-symbol={name}" for name in self._exports]
         shop.tool("objcopy", *keep, "tests.o")

@@ -9,7 +9,8 @@ import difflib
 import functools
 import posixpath
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import NamedTuple
 
 from ..build import facts
 from .folders import Tree
@@ -46,6 +47,7 @@ def _words(content: bytes) -> frozenset[str]:
     return frozenset(facts.tokens(content))
 
 
+@functools.lru_cache(maxsize=8192)
 def _declared(item: Item) -> set[str]:
     """Nothing, if it may do more than declare names."""
     if item[0] == "#":
@@ -53,12 +55,16 @@ def _declared(item: Item) -> set[str]:
     if item[1:2] == ("(",) or "__attribute__" in item and "{" in item:
         return set()
     names, depth = set(), 0
+    has_constants = bool(re.search(r"\benum (\w+ )?\{", " ".join(item)))
     for at, (before, token, after) in enumerate(zip(("", *item), item, item[1:])):
         depth += _DEPTH.get(token, 0)
-        is_constant = "enum" in item and before in ("{", ",")
+        is_constant = has_constants and before in ("{", ",")
         is_pointer = depth == 1 and item[at - 2 : at] == ("(", "*")
-        if token.isidentifier() and (
-            is_constant or is_pointer or depth == 0 and after in "([{;,="
+        is_type = item[at + 1 : at + 3] == ("(", "*")  # as in `void (*handler)(void)`
+        if (
+            token.isidentifier()
+            and not is_type
+            and (is_constant or is_pointer or depth == 0 and after in "([{;,=")
         ):
             names.add(token)
     return names - {"__attribute__"}
@@ -89,33 +95,50 @@ def _without_own_conditions(run: list[Item]) -> list[Item]:
     return run if depth else kept
 
 
+class _Placed(NamedTuple):
+    path: str
+    item: Item
+    names: set[str]
+
+
+def _spread(changed: list[_Placed], others: list[_Placed]) -> list[_Placed]:
+    """The changed items, and those of the others that they taint."""
+    tainted = latest = changed
+    while latest:
+        names = {name for each in latest for name in each.names}
+        latest = [each for each in others if not names.isdisjoint(each.item)]
+        others = [each for each in others if names.isdisjoint(each.item)]
+        tainted = tainted + latest
+    return tainted
+
+
 class Reach:
     def __init__(
         self, headers: Tree, content: Callable[[str], bytes], ours: Iterable[str]
     ) -> None:
         """`content` gives a file as it was handed out. `ours` are our headers."""
         self._content = content
-        self._names: set[str] = set()
-        self._wholly: set[str] = set()
+        self._changed: list[_Placed] = []
         added = {path: text for path, text in headers.items() if not content(path)}
-        waiting = [(path, item) for path in ours for item in _items(content(path))]
         for path in headers.keys() - added.keys():
             old, new = _items(content(path)), [*_expanded(path, added, headers[path])]
             changes = difflib.SequenceMatcher(None, old, new, False).get_opcodes()
             for kind, first, last, start, end in changes:
                 run = [*old[first:last], *_without_own_conditions(new[start:end])]
-                self._taint((path, item) for item in run if kind != "equal")
+                if kind != "equal":
+                    self._changed += [_Placed(path, it, _declared(it)) for it in run]
             if not path.endswith(".h"):
-                self._wholly.add(path)
-        while reached := [w for w in waiting if not self._names.isdisjoint(w[1])]:
-            waiting = [w for w in waiting if self._names.isdisjoint(w[1])]
-            self._taint(reached)
+                self._changed.append(_Placed(path, (), set()))
+        every = [
+            _Placed(path, item, _declared(item))
+            for path in ours
+            for item in _items(content(path))
+        ]
+        self._suspects = _spread(self._changed, every)[len(self._changed) :]
 
-    def _taint(self, items: Iterable[tuple[str, Item]]) -> None:
-        for path, item in items:
-            self._names |= (names := _declared(item))
-            self._wholly |= set() if names else {path}
-
-    def touches(self, source: str, reads: Iterable[str]) -> bool:
-        uses = not self._names.isdisjoint(_words(self._content(source)))
-        return uses or not self._wholly.isdisjoint(reads)
+    def touches(self, source: str, reads: Collection[str]) -> bool:
+        """`reads` are the headers that it may include."""
+        changed = [each for each in self._changed if each.path in reads]
+        others = [each for each in self._suspects if each.path in reads]
+        words = _words(self._content(source))
+        return any(not e.names or e.names & words for e in _spread(changed, others))

@@ -1,9 +1,10 @@
 """The compiler and the binutils, run in the sandbox on one submission's tree."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 from ..build import compiling, facts
 from ..build.kernel import UNWRAPPED, Unit
@@ -12,8 +13,10 @@ from ..host import paths, toolchain
 from .bases import LabKernel
 from .folders import Tree
 from .marks import Rejected, Status, shortened
-from .reach import Reach
 from .sandbox import CPU_SECONDS, MEMORY_BYTES, Sandbox
+
+Task = TypeVar("Task")
+Made = TypeVar("Made")
 
 _OVER_A_LIMIT = re.compile(r"limit exceeded|out of memory|memory exhausted|too large")
 _PASTED = {
@@ -59,7 +62,6 @@ class Workshop:
         self._sandbox = sandbox
         self._taken = taken
         self._jobs = jobs
-        self._archives = 0
         self.for_gdb = False
 
     def rejected(self, what: str, said: str) -> Rejected:
@@ -148,43 +150,32 @@ class Workshop:
             + [f"#undef {name}\n" for name in sorted(names)]
         )
 
-    def rebuilt(
-        self, units: Sequence[Unit], headers: Tree, known: Collection[str], reach: Reach
-    ) -> list[Path]:
-        """Objects of ours, as the student's headers make them.
+    def each(self, job: Callable[[Task], Made], tasks: Iterable[Task]) -> list[Made]:
+        """Side by side. Of several errors, that of the earliest task is raised."""
+        pool = ThreadPoolExecutor(self._jobs)
+        try:
+            return list(pool.map(job, tasks))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def rebuilt(self, unit: Unit, headers: Tree, known: Collection[str]) -> Path:
+        """An object of ours, as the student's headers make it.
 
         `known` are the words of the handout's headers. The text of a test is piped to
         the compiler and never quoted, since it may be a hidden one.
         """
-
-        def build(unit: Unit) -> Path:
-            source = unit.source
-            reads = self._kernel.reads(source)
-            if headers.keys().isdisjoint(reads) or not reach.touches(source, reads):
-                return self._kernel.object(unit)
-            flags = [*self._kernel.flags(source), "-w", "-fno-diagnostics-show-caret"]
-            flags += [] if self.for_gdb else ["-g1", "-fno-var-tracking"]  # only lines
-            given = self._kernel.content(source) if source.startswith("labs/") else None
-            (self.work / source).parent.mkdir(parents=True, exist_ok=True)
-            status, said = self._gcc(flags, unit.preamble, source, given)
+        source = unit.source
+        flags = [*self._kernel.flags(source), "-w", "-fno-diagnostics-show-caret"]
+        flags += [] if self.for_gdb else ["-g1", "-fno-var-tracking"]  # only lines
+        given = self._kernel.content(source) if source.startswith("labs/") else None
+        (self.work / source).parent.mkdir(parents=True, exist_ok=True)
+        status, said = self._gcc(flags, unit.preamble, source, given)
+        if status:
             aside = unit.preamble + self._put_aside(headers, known, source)
-            if status and self._gcc(flags, aside, source, given)[0]:
-                errors = [
-                    line for line in said.split("\n") if not line.startswith("labs/")
-                ]
-                what = f"With your {' and '.join(headers)}, {source} does not compile"
-                raise self.rejected(what, "\n".join(errors) or "It redefines a name.")
-            self.unwrap(source, unit.unwrapped)
-            return self.work / f"{source}.o"
-
-        pool = ThreadPoolExecutor(self._jobs)
-        try:
-            return list(pool.map(build, units))
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    def archive(self, name: str, members: Sequence[Path]) -> Path:
-        self._archives += 1
-        path = self.work / f"{self._archives}-{name}"
-        self.tool("ar", "qcsD", path, *members)
-        return path
+            status = self._gcc(flags, aside, source, given)[0]
+        if status:
+            errors = [line for line in said.split("\n") if not line.startswith("labs/")]
+            what = f"With your {' and '.join(headers)}, {source} does not compile"
+            raise self.rejected(what, "\n".join(errors) or "It redefines a name.")
+        self.unwrap(source, unit.unwrapped)
+        return self.work / f"{source}.o"
