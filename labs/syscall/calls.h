@@ -3,6 +3,15 @@
 
 #include "copies.h"
 
+/* A good call on a descriptor that stands for the console must reach the console. */
+static inline void expect_console_used(uint32 descriptor, uint32 count, int32 result)
+{
+    CHECK(console.calls > 0 || count == 0 || result == SYSERR,
+          "%s did not call the console, though prdesc[%u] is CONSOLE. A descriptor is "
+          "an index into prdesc, and not a device's number.",
+          doing, descriptor);
+}
+
 static inline void try_write(uint32 descriptor, uintptr buffer, uint32 count,
                              const char *refusal)
 {
@@ -13,6 +22,7 @@ static inline void try_write(uint32 descriptor, uintptr buffer, uint32 count,
     uint32 wanted = refusal == NULL ? count : 0;
 
     thefts.count = 0;
+    expect_console_used(descriptor, wanted, found);
     expect_result(found, count, refusal);
     CHECK(console.length == wanted, "%s gave the device %u bytes, and not %u. %s",
           doing, console.length, wanted,
@@ -32,8 +42,11 @@ static inline void try_read(uint32 descriptor, uintptr buffer, uint32 count,
     console_reset(typed);
     if (length > 0)
         memcpy(model(buffer), console.bytes, length);
-    expect_result(puppet_call(subject, CALL_read, descriptor, buffer, count), length,
-                  refusal);
+
+    int32 found = puppet_call(subject, CALL_read, descriptor, buffer, count);
+
+    expect_console_used(descriptor, length, found);
+    expect_result(found, length, refusal);
     CHECK(refusal == NULL || console.calls == 0,
           "%s failed, but had read from the device by then, so that input is lost. "
           "Check the whole range first.",

@@ -37,6 +37,7 @@ SHARED char doing[160]; /* the call under way, for messages */
 SHARED struct {
     uintptr first, last;
     uint32 count, done;
+    void (*meanwhile)(void); /* what other processes do during the wait, or NULL */
 } thefts;
 SHARED uint32 asked;
 
@@ -95,7 +96,7 @@ static inline void scramble(uintptr page)
     publish(page);
 }
 
-/* Evicts a page. What is left in its frame would not last, so that is spoilt. */
+/* Evicts a page, and overwrites its frame as the next owner would. */
 static inline void take_away(pid32 pid, uintptr address)
 {
     struct frame *frame = frame_of(*image_walk(usertab[pid].image, address));
@@ -124,10 +125,25 @@ static inline uintptr difference(pid32 pid)
     return 0;
 }
 
-/* Why the bytes of a range went wrong from `at` on, as far as that shows. */
-static inline const char *cause(uintptr start, uint32 size, uintptr at)
+/* Whether the byte that belongs at an address is in the frame of an evicted page. */
+static inline bool8 went_to_old_frame(uintptr at)
 {
-    if (thefts.done > 0)
+    for (struct frame *frame = frame_table; frame < &frame_table[USER_FRAMES];
+         frame++) {
+        const byte *bytes = frame_bytes(frame);
+
+        if (frame->sharers == 0 && bytes[at % PAGE_SIZE] == *model(at) &&
+            bytes[(at + PAGE_SIZE / 2) % PAGE_SIZE] == STALE)
+            return TRUE;
+    }
+    return FALSE;
+}
+
+/* Why the bytes of a range went wrong from `at` on, as far as that shows. */
+static inline const char *cause(uintptr start, uint32 size, uintptr at,
+                                bool8 used_old_frame)
+{
+    if (thefts.done > 0 && used_old_frame)
         return "The kernel blocked meanwhile, and the page was evicted. A frame is "
                "yours only until you next block, so look again after every wait.";
     if (at > start && at % PAGE_SIZE == 0)
@@ -152,7 +168,7 @@ static inline void expect_memory(uintptr start, uint32 size)
         wrong++;
     CHECK(wrong - start == size,
           "After %s, the process does not find the right byte at 0x%08x. %s", doing,
-          wrong, cause(start, size, wrong));
+          wrong, cause(start, size, wrong, went_to_old_frame(wrong)));
     lab_fail("%s changed the process's byte at 0x%08x. It should change %u bytes%s.",
              doing, at, size, size > 0 ? ", and that is not one of them" : "");
 }
@@ -165,7 +181,11 @@ static inline void expect_bytes(const void *got, uintptr start, uint32 size)
     for (uint32 i = 0; i < size; i++) {
         CHECK(found[i] == wanted[i],
               "%s gave 0x%02x for byte %u, at 0x%08x, which holds 0x%02x. %s", doing,
-              found[i], i, start + i, wanted[i], cause(start, size, start + i));
+              found[i], i, start + i, wanted[i],
+              size - i >= 4 && memcmp(&found[i], wanted, 4) == 0
+                  ? "From there on, it gave the range's first bytes again. Each piece "
+                    "must begin where the one before ended."
+                  : cause(start, size, start + i, found[i] == STALE));
     }
 }
 
@@ -180,6 +200,8 @@ static inline void steal(void)
     for (uintptr page = thefts.first & -PAGE_SIZE; page <= thefts.last;
          page += PAGE_SIZE)
         take_away(subject, page);
+    if (thefts.meanwhile != NULL)
+        thefts.meanwhile();
 }
 
 static inline void plan_thefts(uintptr address, uint32 size, uint32 count)
@@ -199,7 +221,7 @@ SHARED void __wrap_model_fault(struct image *image, uintptr address, bool8 writi
           doing, writing ? "a write to" : "a read of", address);
     CHECK(++asked < MOST_ASKING,
           "%s calls model_fault again and again for %s 0x%08x. Ask for the same access "
-          "that you test for, and read the page's entry afresh each time.",
+          "that you test for, and read the page's entry again each time.",
           doing, writing ? "a write to" : "a read of", address);
     __real_model_fault(image, address, writing);
     steal();

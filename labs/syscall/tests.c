@@ -1,5 +1,4 @@
-/* The system call lab's tests. The first eight call vm/access.c without a system call.
- */
+/* The system call lab's tests. The first eight call vm/access.c directly. */
 #include "calls.h"
 
 #define COUNT(array) (sizeof(array) / sizeof(array)[0])
@@ -8,7 +7,7 @@
 #define THE_KERNELS  "that is the kernel's memory"
 #define READ_ONLY    "that is code or constants, which are read-only"
 #define PAST_THE_END "it runs past the end of the heap"
-#define WRAPS        "address + size wraps round past 0xffffffff"
+#define WRAPS        "address + size wraps around past 0xffffffff"
 #define TOO_LONG     (PAGE_SIZE + 99) /* from the heap's last page */
 #define KERNEL       ((uintptr)job.bytes + MOST_BYTES)
 
@@ -65,7 +64,7 @@ TEST(ranges, 10, "image_allows knows the parts of an image, to the byte",
     }
 }
 
-TEST(wrapping, 6, "no length is so large that it wraps round and looks small",
+TEST(wrapping, 6, "no length is so large that it wraps around and looks small",
      "A loop over every byte or page of a range must stop at the first bad one.")
 {
     begin();
@@ -256,7 +255,7 @@ TEST(stub, 4, "the stub makes system call 32, and returns its result",
     begin();
     CHECK(procname != NULL, "user/lib/procname.S is still as it was handed out.");
 
-    volatile uintptr stub = (uintptr)procname; /* or GCC objects to reading round it */
+    volatile uintptr stub = (uintptr)procname; /* or GCC objects to reading near it */
 
     put(PAGE(0), (byte *)(stub - around), 2 * around);
     for (int32 i = 4; i <= 11; i++)
@@ -276,8 +275,8 @@ TEST(stub, 4, "the stub makes system call 32, and returns its result",
               "At the svc, r%d was %u, but argument %d was %u.", i, registers_seen.r[i],
               i + 1, given[i]);
     CHECK(result == (int32)~given[0],
-          "The kernel's result was %d, but the stub "
-          "returned %d.",
+          "The kernel's result was %d, but the stub returned %d. After the svc, r0 "
+          "must stay as it is, and the stub must return to lr.",
           ~given[0], result);
     for (uint32 i = 4; i <= 11; i++)
         CHECK(usertab[subject].registers.r[i] == 1000 + i,
@@ -385,6 +384,7 @@ TEST(reading, 7, "read stores what the device gave, and a bad one loses no input
     try_read(INPUT, PAGE(0), 100, lab_random(1, 99), NULL);
     try_read(INPUT, PAGE(1), lab_random(1, 99), 100, NULL);
     try_read(INPUT, PAGE(2), PAGE_SIZE, 999, NULL);
+    try_read(OUTPUT, PAGE(0), 9, 9, NULL); /* its number is not its device's */
     try_read(INPUT, PAGE(1), 0, 9, NULL);
     try_read(INPUT, PAGE(1), 9, 0, NULL);
     try_read(INPUT, NULL, 1, 9, NULL_POINTER);
@@ -479,6 +479,39 @@ TEST(naming, 5, "procname stores a name and its NUL, and nothing else", CRASHED)
     try_procname(-1, PAGE(3), 100, "there is no such pid");
 }
 
+#define OLD_NAME "old"
+#define NEW_NAME "newer one"
+
+static pid32 named;
+
+/* As if the process had ended, and a new one had been given its pid. */
+static void reuse_slot(void)
+{
+    strcpy(proctab[named].prname, NEW_NAME);
+}
+
+/* Either name is a right answer, if it is whole. */
+static void try_changing_name(uintptr buffer)
+{
+    named = create(sleep, STACK, LOW, OLD_NAME, 1, 1);
+    take_away(subject, buffer);
+    plan_thefts(buffer, 1, 1);
+    thefts.meanwhile = reuse_slot;
+    SAY("procname(%d, 0x%08x, %d)", named, buffer, PNMLEN);
+
+    int32 length = puppet_call(subject, PROCNAME_NUMBER, named, buffer, PNMLEN);
+    const char *name = length == sizeof NEW_NAME - 1 ? NEW_NAME : OLD_NAME;
+    const char *found = (char *)visit(subject, buffer) + buffer % PAGE_SIZE;
+
+    CHECK(length != sizeof OLD_NAME - 1 || memcmp(found, NEW_NAME, length + 1) != 0,
+          "%s stored part of another process's name, with no NUL. While it waited for "
+          "the page, the pid went to a new process. Copy the name before you block.",
+          doing);
+    expect_result(length, strlen(name), NULL);
+    strcpy((char *)model(buffer), name);
+    expect_memory(buffer, length + 1);
+}
+
 TEST(blocking, 3, "a call still works if its pages leave while it is blocked", CRASHED)
 {
     begin();
@@ -492,4 +525,5 @@ TEST(blocking, 3, "a call still works if its pages leave while it is blocked", C
     publish(PAGE(2));
     plan_thefts(PAGE(2), 1, 1);
     try_wait(PAGE(2), child, NULL);
+    try_changing_name(PAGE(0));
 }
