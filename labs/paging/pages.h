@@ -163,7 +163,7 @@ static inline const char *audit_totals(struct tally *tally)
             continue;
         RULE(frame->owner == NULL || tally->owned[i],
              "the owner of a frame of 0x%08x is no longer one of its sharers. "
-             "frame_unshare sees to that",
+             "frame_unshare keeps `owner` right",
              frame->address);
         RULE(!frame->dirty || frame->slot == NO_SLOT,
              "0x%08x is dirty, but still has the slot with its old bytes",

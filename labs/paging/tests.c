@@ -152,6 +152,15 @@ TEST(counts, 4, "each fault is counted once, by its kind", CRASHED)
     expect_count(image, PAGE(6), TRUE, NULL, "a new page that must wait for a frame");
 }
 
+extern __typeof__(frame_clear_reference) __real_frame_clear_reference;
+
+/* Given anything but a frame, the real one may search for its entries for ever. */
+void __wrap_frame_clear_reference(struct frame *frame)
+{
+    if (!is_past_the_end(frame, "frame_clear_reference was given"))
+        __real_frame_clear_reference(frame);
+}
+
 TEST(victims, 6, "the policy always finds a frame, and leaves the tables in order",
      STUCK)
 {

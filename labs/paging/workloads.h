@@ -1,6 +1,7 @@
 /* Running the replacement policy as the daemon would, and counting page faults. */
 #pragma once
 
+#include "labs/harness/harness.h"
 #include "pages.h"
 
 #define STUCK                                                                          \
@@ -14,10 +15,29 @@ static struct {
     uint32 faults;
 } load;
 
+/* This slip breaks the rule for arrays, so it costs one test, and the test goes on. */
+static inline bool8 is_past_the_end(const struct frame *frame, const char *what)
+{
+    static bool8 was_told;
+
+    if (frame != &frame_table[USER_FRAMES])
+        return FALSE;
+    if (!was_told)
+        host_send("finding bounds %s &frame_table[%d], but the last frame is %d. An "
+                  "index must wrap around before it reaches USER_FRAMES.",
+                  what, USER_FRAMES, USER_FRAMES - 1);
+    was_told = TRUE;
+    return TRUE;
+}
+
 /* Every frame is in use. */
 static inline struct frame *choose(void)
 {
     struct frame *victim = replacement_policy.choose_victim();
+
+    if (is_past_the_end(victim, "choose_victim returned"))
+        victim = frames_newest;
+
     uintptr offset = (uintptr)victim - (uintptr)frame_table;
 
     CHECK(offset < sizeof frame_table && offset % sizeof *victim == 0,
