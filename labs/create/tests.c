@@ -429,7 +429,7 @@ TEST(refusals, 6, "a create that cannot succeed returns SYSERR, and keeps nothin
     expect_refusal(
         unwrapped_create(recorder, 0xFFFFFFFF - lab_random(0, 6), LOW, "x", 0),
         "a stack of nearly 2^32 bytes",
-        "Rounding that size, or adding to it, wraps round to a small one.");
+        "Rounding that size, or adding to it, wraps around to a small one.");
 }
 
 static pid32 last_made;
@@ -446,7 +446,7 @@ static void expect_next_slot(void)
 
     CHECK(pid == wanted,
           "The last pid given out was %d, and the next free slot after it is %d, but "
-          "create returned %d. Go on from the last pid, wrap round at NPROC, and look "
+          "create returned %d. Go on from the last pid, wrap around at NPROC, and look "
           "at every slot.",
           last_made, wanted, pid);
     proctab[last_made = pid].prstate = PR_SUSP;
@@ -454,7 +454,7 @@ static void expect_next_slot(void)
 }
 
 TEST(slots, 4, "pids are used in rotation, and every slot can be used",
-     "The search for a free slot must wrap round at NPROC, and end if there is none.")
+     "The search for a free slot must wrap around at NPROC, and end if there is none.")
 {
     soil_free_slots();
     discard(last_made = must_create(STACK, LOW, "worker", 0));
