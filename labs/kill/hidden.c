@@ -25,6 +25,14 @@ static void observe(struct model *model)
         model->counts[sem] = semtab[sem].scount;
 }
 
+static const char *state_name(byte state)
+{
+    static const char *const names[] = {"PR_FREE",  "PR_CURR", "PR_READY", "PR_RECV",
+                                        "PR_SLEEP", "PR_SUSP", "PR_WAIT",  "PR_RECTIM"};
+
+    return state <= PR_RECTIM ? names[state] : "an unknown state";
+}
+
 /* The victim is the caller's child, and interrupts are disabled. */
 static void kill_and_compare(pid32 victim)
 {
@@ -38,19 +46,26 @@ static void kill_and_compare(pid32 victim)
     wanted.states[victim] = PR_FREE;
     must_kill(victim);
     observe(&found);
-    for (pid32 pid = 0; pid < NPROC; pid++)
-        CHECK(
-            found.wakes[pid] == wanted.wakes[pid] &&
-                found.states[pid] == wanted.states[pid],
-            "After a process in state %d was killed, process %d should be in state %d "
-            "and wake in %d ms (-1 for not asleep), but has %d and %d.",
-            state, pid, wanted.states[pid], wanted.wakes[pid], found.states[pid],
-            found.wakes[pid]);
+    for (pid32 pid = 0; pid < NPROC; pid++) {
+        CHECK(found.states[pid] == wanted.states[pid],
+              "After a process in %s was killed, process %d is in %s, but should be in "
+              "%s.",
+              state_name(state), pid, state_name(found.states[pid]),
+              state_name(wanted.states[pid]));
+        CHECK((found.wakes[pid] < 0) == (wanted.wakes[pid] < 0),
+              "After a process in %s was killed, %s is %s on the sleep queue.",
+              state_name(state), pid == victim ? "it" : "another process",
+              wanted.wakes[pid] < 0 ? "still" : "no longer");
+        CHECK(found.wakes[pid] == wanted.wakes[pid],
+              "After a process in %s was killed, process %d will wake in %d ms, but "
+              "should wake in %d.",
+              state_name(state), pid, found.wakes[pid], wanted.wakes[pid]);
+    }
     for (sid32 sem = 0; sem < NSEM; sem++)
         CHECK(found.counts[sem] == wanted.counts[sem],
-              "After a process in state %d was killed, semaphore %d has the count %d, "
+              "After a process in %s was killed, semaphore %d has the count %d, "
               "but should have %d.",
-              state, sem, found.counts[sem], wanted.counts[sem]);
+              state_name(state), sem, found.counts[sem], wanted.counts[sem]);
 }
 
 static process killer(pid32 victim)

@@ -272,10 +272,9 @@ TEST(parent_wakes_last, 6, "no other process runs until the victim is wholly gon
     CHECK(went_on[parent],
           "The parent outranks the killer, so it should get its message and run before "
           "kill returns. %s",
-          proctab[parent].prhasmsg
-              ? "It has the message, but a deferral was left open, or closed with no "
-                "resched."
-              : "It was sent nothing.");
+          !proctab[parent].prhasmsg ? "It was sent nothing."
+          : Defer.ndefers > 0 ? "It has the message, but kill left a deferral open."
+                              : "It has the message, but no resched followed.");
     mend(child, 0);
     parent = lab_spawn(watch_child, HIGH, (int32)&child, (int32)just_return);
     sleepms(5);
@@ -325,7 +324,8 @@ static void check_orphans(bool8 kills_itself)
             !proctab[parent].prhasmsg && recvclr() == OK,
             "Process %d died, a new process got its pid, and then the old one's child "
             "%d died. A process that is not its parent was told. When a process dies, "
-            "set the prparent of each of its children to NULLPROC.",
+            "set the prparent of each of its children to NULLPROC. A child may be in "
+            "any of the NPROC slots.",
             parent, pid);
     }
     must_kill(other);
@@ -362,8 +362,10 @@ TEST(descriptors, 3, "the victim's descriptors 0 to 2 are closed",
         closes[NULLDEV] = closes[CONSOLE] = 0;
         must_kill(pid);
         CHECK(closes[NULLDEV] == 1 && closes[CONSOLE] == 2,
-              "The victim's descriptor %d was NULLDEV, and its other two CONSOLE, but "
-              "these were closed %d and %d times. Close descriptors 0 to 2, once each.",
+              "Of the victim's prdesc[0] to prdesc[2], entry %d was NULLDEV and two "
+              "were CONSOLE. The calls of close were %d for NULLDEV and %d for "
+              "CONSOLE, and should be 1 and 2. Give close the device in each of those "
+              "three entries, and no other.",
               i, closes[NULLDEV], closes[CONSOLE]);
     }
 }
