@@ -168,6 +168,34 @@ def test_marks_are_scaled_to_the_columns_maximum(tmp_path):
     assert book.strangers == ["oneilzoe"]
 
 
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "A (1),ID,Student\n20.00,,Points Possible\n{},102,Bo\n",
+        "Student,ID,A (1)\n,,Manual Posting\nPuntos posibles,,20.00\nBo,102,{}\n",
+        "Student,ID,A (1)\nBo,102,{}\nPoints Possible,,20.00\n",
+    ],
+    ids=["columns moved", "translated", "rows sorted"],
+)
+def test_the_row_of_maxima_is_found_wherever_it_is(sheet, tmp_path):
+    uploads = uploads_of(tmp_path, DOWNLOADS["Canvas"])
+    book = gradebook(tmp_path, sheet.format(""))
+    book.match(uploads)
+    book.fill(uploads[0], 75, 100)
+    assert book.content().decode() == sheet.format(15)
+    assert book.absent == []
+
+
+def test_an_excused_student_stays_excused(tmp_path):
+    bo, zoe = uploads = uploads_of(tmp_path, DOWNLOADS["Canvas"])
+    book = gradebook(tmp_path, SHEETS["Canvas"].format("12", "EX"))
+    book.match(uploads)
+    book.fill(bo, 70, 100)
+    book.fill(zoe, 100, 100)
+    assert book.content().decode() == SHEETS["Canvas"].format("100", "EX")
+    assert "Li, Bo (102) is excused" in bo.notes[0]
+
+
 def test_an_unclear_column_or_match_names_the_choices(tmp_path):
     sheet = "Student,ID,Lab 1 (5),Lab 10 (6)\nBo,102,,\n"
     assert gradebook(tmp_path, sheet, "lab 1").heading == "Lab 1 (5)"

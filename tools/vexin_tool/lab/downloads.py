@@ -129,9 +129,9 @@ def _upload(system: str, own: Matches) -> Upload:
     if system == "Canvas":
         upload.late = "yes" if any(match["late"] for match, _ in own) else "no"
         upload.entries = [entry for _, entry in _latest_on_canvas(own)]
-        if older := len(own) - len(upload.entries):
+        if len(own) > len(upload.entries):
             upload.notes.append(
-                f"The latest uploads were graded, and not {older} earlier."
+                "A file was uploaded more than once. Its latest upload was graded."
             )
         return upload
     if "when" in first.groupdict():

@@ -18,6 +18,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _MARKS_COLUMN = re.compile(r"\(\d+\)$|\[Total Pts.*\|\d+$|Points Grade|^Grade$")
+_CANVAS_COLUMN = re.compile(r"\(\d+\)$")
+_EXCUSED = ("ex", "excused", "exempt")
 _OUT_OF = re.compile(r"(?:Total Pts|MaxPoints): *(?:up to )?(\d+(?:[.,]\d+)?)")
 
 # A system's own number for a student means nothing to another system.
@@ -100,6 +102,7 @@ class Gradebook:
         self._column = self._find_column(column)
         self.heading = self._headings[self._column]
         self._ids = {h: self._values(h) for h in (*_OWN_ID.values(), *_SHARED_IDS)}
+        self._preamble = self._find_preamble()
         parts = zip(*map(self._values, _NAMES))
         self._names = [
             whole or full or name or " ".join(filter(None, rest))
@@ -159,11 +162,24 @@ class Gradebook:
             for row in self._rows
         ]
 
+    def _find_preamble(self) -> list[int]:
+        """Canvas's rows that describe the columns, in whatever language they do so."""
+        ids = self._ids["id"] if _CANVAS_COLUMN.search(self.heading) else []
+        first_student = next((row for row, value in enumerate(ids) if value), 0)
+        return [
+            row
+            for row, cells in enumerate(self._rows)
+            if row < first_student
+            or any(cell.value.casefold() == "points possible" for cell in cells)
+        ]
+
     def _is_student(self, row: int) -> bool:
-        name = self._names[row]
-        return name != "Points Possible" and any(
-            [name, *(v[row] for v in self._ids.values())]
+        return row not in self._preamble and any(
+            [self._names[row], *(v[row] for v in self._ids.values())]
         )
+
+    def _is_excused(self, row: int) -> bool:
+        return self._rows[row][self._column].value.casefold() in _EXCUSED
 
     def _label(self, row: int) -> str:
         ids = [values[row] for values in self._ids.values() if values[row]]
@@ -212,14 +228,19 @@ class Gradebook:
                     raise UserError(
                         f"{self._path}: the row of {self._label(row)} is too short"
                     )
+                if self._is_excused(row):
+                    upload.notes.append(
+                        f"{self._label(row)} is excused in the gradebook, so this mark "
+                        "is not entered there."
+                    )
 
     def _out_of(self, row: int) -> float:
         """The column's maximum, or 0 if the sheet does not say."""
         if found := _OUT_OF.search(self.heading):
             return _number(found[1])
-        for other in self._rows[:3]:
-            if other[0].value == "Points Possible" and len(other) > self._column:
-                return _number(other[self._column].value)
+        for cells in (self._rows[other] for other in self._preamble):
+            if len(cells) > self._column and _number(cells[self._column].value):
+                return _number(cells[self._column].value)
         headings = [each.casefold() for each in self._headings[: len(self._rows[row])]]
         if "maximum grade" in headings:
             return _number(self._rows[row][headings.index("maximum grade")].value)
@@ -227,6 +248,8 @@ class Gradebook:
 
     def fill(self, upload: Upload, score: float, most: int) -> None:
         for row in self._rows_of[id(upload)]:
+            if self._is_excused(row):
+                continue
             out_of = self._out_of(row) or most
             self.scales |= {out_of} - {most}
             self._filled[row] = f"{round(score * out_of / (most or 1), 2):g}"
