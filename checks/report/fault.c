@@ -90,6 +90,9 @@ static const char *why_unsafe(const struct trap *trap)
         return "it happened inside an interrupt handler";
     if (currpid == NULLPROC)
         return "the null process cannot be killed";
+    if (trap->sp >= (uintptr)image_trap_stack &&
+        trap->sp < (uintptr)image_trap_stack_end)
+        return "it happened while the process was being killed for its last fault";
     if (trap->kind == TRAP_RAISED)
         return NULL;
     if (self->prstate == PR_FREE)

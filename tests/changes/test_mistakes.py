@@ -54,6 +54,19 @@ def test_the_report_has_the_cause_and_the_file(tmp_path, path, old, new, said):
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("build", [(), ("--fast",)])
+def test_a_kill_that_always_faults_ends_the_run(tmp_path, build):
+    (tmp_path / "kill.c").write_text(
+        "#include <xinu.h>\n"
+        "syscall kill(pid32 pid) { disable(); return *(volatile int32 *)NULL; }"
+    )
+    done = run_source(tmp_path, PROGRAM, "--kernel", "kill.c", *build)
+    assert done.returncode == 1
+    assert done.stderr.count("vexin: ") <= 3 and "cannot go on" in done.stderr
+    assert "kill.c:2" in done.stderr
+
+
+@pytest.mark.long
 @pytest.mark.parametrize(
     "path, old, new, said",
     [
