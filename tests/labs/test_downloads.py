@@ -194,6 +194,7 @@ def test_an_excused_student_stays_excused(tmp_path):
     book.fill(zoe, 100, 100)
     assert book.content().decode() == SHEETS["Canvas"].format("100", "EX")
     assert "Li, Bo (102) is excused" in bo.notes[0]
+    assert book.excused == ["Li, Bo (102)"]
 
 
 def test_an_unclear_column_or_match_names_the_choices(tmp_path):

@@ -275,6 +275,7 @@ def _write_gradebook(gradebook: Gradebook, path: Path) -> None:
         f'Wrote {path}, with the marks in "{plain(gradebook.heading)}"{scaled}.',
     ]
     lines += listed("Students who have no submission", gradebook.absent)
+    lines += listed("Students who are excused, and so got no mark", gradebook.excused)
     lines += listed("Submissions that have no student", gradebook.strangers)
     print("\n".join(lines))
 

@@ -260,6 +260,11 @@ class Gradebook:
         rows = (row for row in range(len(self._rows)) if row not in self._owners)
         return [self._label(row) for row in rows if self._is_student(row)]
 
+    @property
+    def excused(self) -> list[str]:
+        """Those who have a submission, but whose cell says that they need none."""
+        return [self._label(row) for row in self._owners if self._is_excused(row)]
+
     def content(self) -> bytes:
         cells = (cell.value for row in self._rows for cell in row)
         commas = self._separator != "," and any(
