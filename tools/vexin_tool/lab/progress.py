@@ -1,6 +1,7 @@
 """What a class run shows: a line for each student, a progress bar, and a summary."""
 
 import collections
+import re
 import statistics
 import sys
 import time
@@ -10,6 +11,7 @@ from .marks import Result, Status
 from .outputs import out_of
 
 _BAR = 30
+_TELLING = re.compile(r"error|undefined|^Line \d+ has ")
 _BANDS = 10
 _LISTED = 100
 
@@ -40,7 +42,7 @@ class Progress:
         print(f"{out_of(result.score, result.max_score):>9}  {result.submission}")
         if result.status != Status.GRADED:
             lines = result.message.split("\n")
-            errors = [line for line in lines if "error" in line or "undefined" in line]
+            errors = [line for line in lines if _TELLING.search(line)]
             print(f"{'':11}{result.status.value}: {(errors or lines)[0]}")
         each = (time.monotonic() - self._began) / max(1, self._done - resumed)
         minutes, seconds = divmod(round(each * (self._total - self._done)), 60)

@@ -46,7 +46,7 @@ def _pasted_characters(source: str, content: bytes, said: str) -> str:
         if set(characters) & set("".join(lines[number - 1 : number]))
     }
     return "".join(
-        f"Line {number} has {what}. That comes of pasting from a PDF or a word "
+        f"Line {number} has {what}. That comes from pasting from a PDF or a word "
         "processor: type it again.\n"
         for what, number in found.items()
     )
