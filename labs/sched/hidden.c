@@ -1,5 +1,4 @@
-/* The hidden test of the sched lab: every rule at once, in a seeded mix of processes.
- */
+/* The hidden test of the sched lab: every rule at once, in a seeded workload. */
 #include "workloads.h"
 
 #define CAST 7
@@ -39,7 +38,7 @@ static void replace(pid32 *member)
     resume(*member);
 }
 
-/* A ready process may lose its place by this, so its wait is counted afresh. */
+/* A ready process may lose its place by this, so its wait is counted from 0 again. */
 static void change_priority(pid32 pid)
 {
     chprio(pid, any_priority());

@@ -75,8 +75,7 @@ static void judge_line(const pid32 *live, int32 count)
                 ticks - other->unserved + 1 >= running->joined,
             "Tick %u found process %d running. It woke or came to level %d at tick %u, "
             "when process %d was already waiting there, as it still is. A newcomer "
-            "goes "
-            "behind the others, and one that ages at the top keeps its place.",
+            "goes behind the others, and one that ages at the top keeps its place.",
             ticks, currpid, running->line - 1, running->joined - 1, live[i]);
     }
 }
@@ -90,9 +89,8 @@ static void note_turn(void)
 
     CHECK(!is_judged || !is_over || length >= SLICE_AT(level) - 1,
           "Process %d's turn at level %d ended after %d ticks, but the slice there is "
-          "%d, "
-          "and no other process had become ready or risen. QUANTUM plays no part, nor "
-          "does the aging of a sleeper.",
+          "%d, and no other process had become ready or risen. QUANTUM plays no part, "
+          "nor does the aging of a sleeper.",
           last, level, length, SLICE_AT(level));
     if (is_over)
         length = 0;
@@ -120,11 +118,17 @@ static void follow_rules(struct record *record, bool8 charged)
     }
 }
 
+/* The level was right one tick ago, so a lower number now means that it has risen. */
 static void judge_level(pid32 pid)
 {
     const struct record *record = &records[pid];
     int32 found = getlevel(pid);
 
+    CHECK(found < 0 || found >= record->level || record->age == 0,
+          "After tick %u, getlevel(%d) is %d, but should be %d. That process has moved "
+          "up too early: its count of ticks without a charge is at %d, not 50. The "
+          "count starts again whenever the process is charged, and whenever it ages.",
+          ticks, pid, found, record->level, record->age);
     CHECK(found == record->level,
           "After tick %u, getlevel(%d) is %d, but should be %d. That process has been "
           "charged %d ticks in all, %d of them in its present slice. %s",
@@ -136,9 +140,8 @@ static void judge_level(pid32 pid)
               ? "That tick was the 50th in a row that was not charged to it, so it "
                 "rises one level, whatever its state."
               : "It has aged before. In any state, aging raises it by one level, and "
-                "starts both its "
-                "slice and its 50 ticks afresh, at level 0 too. Being charged starts "
-                "the 50 afresh.");
+                "starts both its slice and its 50 ticks again, at level 0 too. Being "
+                "charged starts the 50 again.");
 }
 
 static void judge(pid32 pid)
@@ -146,13 +149,14 @@ static void judge(pid32 pid)
     const struct record *record = &records[pid];
 
     CHECK(!(judged & CPUTIME) || cputime(pid) == record->ran,
-          "After tick %u, cputime(%d) is %d, but %d ticks have found that process "
-          "running. Each tick is charged to one process, which may be the null one.",
+          "After tick %u, cputime(%d) is %d, but should be %d: the ticks that found "
+          "that process running. Each tick is charged to one process, which may be the "
+          "null one.",
           ticks, pid, cputime(pid), record->ran);
     CHECK(!(judged & WAITTIME) || waittime(pid) == record->waited,
-          "After tick %u, waittime(%d) is %d, but %d ticks have found that process "
-          "ready. A wait that is still going on counts. The tick that wakes a sleeper "
-          "does not.",
+          "After tick %u, waittime(%d) is %d, but should be %d: the ticks that found "
+          "that process ready. A wait that is still going on counts. The tick that "
+          "wakes a sleeper does not.",
           ticks, pid, waittime(pid), record->waited);
     if (pid != NULLPROC && (judged & LEVELS || (judged & SINKING && !record->has_aged)))
         judge_level(pid);
@@ -170,7 +174,7 @@ static _Noreturn void conclude(void)
     lab_score(1, 1);
 }
 
-/* A tick's effects are judged at the next, for some may wait for a deferred resched. */
+/* A tick's effects are judged at the next, because some wait for a deferred resched. */
 void __wrap_clkhandler(void)
 {
     pid32 live[NPROC];
@@ -198,9 +202,10 @@ void __wrap_clkhandler(void)
     if (judged & LINE)
         judge_line(live, count);
     __real_clkhandler();
+
+    /* So that a null process that keeps its turn does not fail every test. */
     if (currpid == NULLPROC && rivals > 0 && !(judged & ORDER))
-        resched(); /* so that a null process that keeps its turn does not fail every
-                      test */
+        resched();
 }
 
 void observe(uint32 duration, void (*verdict)(void))

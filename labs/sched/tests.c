@@ -98,7 +98,7 @@ TEST(clock, 3, "the clock still keeps time, and wakes sleepers", TICK_ADVICE)
 
 static void expect_refusals(pid32 pid, const char *why)
 {
-    lab_step("asking about process %d, %s", pid, why);
+    lab_step("asking about process %d (%s)", pid, why);
     CHECK(cputime(pid) == SYSERR, "cputime(%d) should be SYSERR: %s.", pid, why);
     CHECK(waittime(pid) == SYSERR, "waittime(%d) should be SYSERR: %s.", pid, why);
     CHECK(getlevel(pid) == SYSERR, "getlevel(%d) should be SYSERR: %s.", pid, why);

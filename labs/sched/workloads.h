@@ -40,7 +40,7 @@ extern uint32 judged;
 extern bool8 is_pending[NPROC];
 
 /*
- * Resumes them all at once, and blocks the test for good. After so many ticks, the
+ * Resumes them all at once, and blocks the test forever. After so many ticks, the
  * observer calls `verdict`, if there is one, and ends the test. So a test can finish
  * under a scheduler that would never run it again.
  */
@@ -55,7 +55,7 @@ static inline void work(int32 ticks)
         cpu_wait_for_interrupt(); /* to the scheduler, the same as computing */
 }
 
-/* Needs so many ticks, sleeps for so many, and does that for ever. */
+/* Needs so many ticks, sleeps for so many, and does that forever. */
 static inline void worker(int32 burst, int32 rest)
 {
     for (;;) {
