@@ -40,8 +40,7 @@ enum {
 
 /* Like CHECK, and the message ends with the steps that led there. */
 #define CHECK_STEP(claim, format, ...)                                                 \
-    CHECK(claim, format " The latest steps, the last at the end:%s", ##__VA_ARGS__,    \
-          story)
+    CHECK(claim, format " The latest steps, oldest first:%s", ##__VA_ARGS__, story)
 
 /* Adds a step to the story, which forgets its oldest ones. */
 LAB_FORMAT static inline void narrate(const char *format, ...)
@@ -145,4 +144,33 @@ static inline void actor_cue(int32 who, void *call, int32 first, int32 second,
 static inline bool8 actor_is_busy(int32 who)
 {
     return actors[who].call != NULL;
+}
+
+static inline void expect_result(int32 who, int32 wanted, const char *why)
+{
+    const char *name = wanted == OK        ? " (OK)"
+                       : wanted == SYSERR  ? " (SYSERR)"
+                       : wanted == TIMEOUT ? " (TIMEOUT)"
+                                           : "";
+
+    CHECK_STEP(!actor_is_busy(who),
+               "%c is blocked, but its call should return %d%s: %s.", NAME(who), wanted,
+               name, why);
+    CHECK_STEP(actors[who].result == wanted,
+               "%c's call returned %d, but should return %d%s: %s.", NAME(who),
+               actors[who].result, wanted, name, why);
+}
+
+static inline int32 any_priority(void)
+{
+    return lab_random(ACTOR_LOWEST, ACTOR_HIGHEST);
+}
+
+/* Sleeps, and returns how many ticks that took. */
+static inline int32 nap(int32 milliseconds)
+{
+    uint32 began = ticks_now();
+
+    sleepms(milliseconds);
+    return ticks_now() - began;
 }

@@ -67,7 +67,7 @@ static inline void judge_turn(int32 who)
         CHECK_STEP(proctab[pid].prstate != PR_READY || getprio(pid) <= getprio(currpid),
                    "%c is running with priority %d, while %c is ready with %d. When a "
                    "priority changes, a ready process needs a new place on the ready "
-                   "list, and the running one may have to give way at once.",
+                   "list, and the running one may have to be preempted at once.",
                    NAME(who), getprio(currpid), NAME(other), getprio(pid));
     }
     restore(mask);
@@ -110,6 +110,24 @@ static inline int32 do_nothing(void)
     return OK;
 }
 
+/*
+ * If a new lock seems to be held by pid 0, the null process inherits a priority. Then
+ * settle would never return, so the first step looks for that after a sleep.
+ */
+static inline void judge_the_null_process(void)
+{
+    static bool8 done;
+
+    if (done)
+        return;
+    done = TRUE;
+    sleepms(2);
+    CHECK_STEP(getprio(NULLPROC) <= 0,
+               "The null process now has priority %d, but it holds no lock. Its pid is "
+               "0: check that a new lock counts as free, and not as held by pid 0.",
+               getprio(NULLPROC));
+}
+
 /* To judge turns, the idle actors are made ready too, so that there is a choice. */
 static inline void perform(int32 who, void *call, int32 first, int32 second)
 {
@@ -118,16 +136,8 @@ static inline void perform(int32 who, void *call, int32 first, int32 second)
         if (!actor_is_busy(other) && !isbadpid(actors[other].pid))
             actor_cue(other, do_nothing, 0, 0, 0);
     }
+    judge_the_null_process();
     settle();
-}
-
-static inline void expect_result(int32 who, int32 wanted, const char *why)
-{
-    CHECK_STEP(!actor_is_busy(who), "%c is blocked, but its call should return %d: %s.",
-               NAME(who), wanted, why);
-    CHECK_STEP(actors[who].result == wanted,
-               "%c's call returned %d, but should return %d: %s.", NAME(who),
-               actors[who].result, wanted, why);
 }
 
 /* Whether the rules put one waiter ahead of another. */
@@ -149,7 +159,7 @@ static inline void pass_on(int32 lock)
             *(actor_is_busy(who) ? &waiter : &heir) = who;
     }
     CHECK_STEP(heir != NONE || waiter == NONE,
-               "%c has given up lock %d, but nobody got it. %c is still waiting.",
+               "%c no longer holds lock %d, but nobody got it. %c is still waiting.",
                NAME(holder[lock]), lock, NAME(waiter));
     for (int32 who = 0; who < cast && heir != NONE; who++) {
         CHECK_STEP(model[who].awaited != lock || !actor_is_busy(who) ||
@@ -211,8 +221,8 @@ static inline void acquires(int32 who, int32 lock)
     } else if (chain_reaches(holder[lock], who)) {
         expect_result(who, DEADLOCK,
                       holder[lock] == who
-                          ? "that is DEADLOCK, for it holds the lock already"
-                          : "that is DEADLOCK, for the holder is waiting for it, "
+                          ? "that is DEADLOCK, because it holds the lock already"
+                          : "that is DEADLOCK, because the holder is waiting for it, "
                             "directly or through a chain of locks");
     } else {
         model[who].awaited = lock;
@@ -276,11 +286,6 @@ static inline void kills(int32 who, int32 victim, bool8 same_pid)
 }
 
 /* ---- Random sequences. ---- */
-
-static inline int32 any_priority(void)
-{
-    return lab_random(ACTOR_LOWEST, ACTOR_HIGHEST);
-}
 
 /* There always is one, since no cycle can form. */
 static inline int32 any_idle_actor(void)

@@ -1,5 +1,6 @@
 /* The tests of the locks lab. model.h has the steps, and judges each one. */
 #include "model.h"
+#include "race.h"
 
 #define BLOCK_ADVICE                                                                   \
     "A waiter must block, not loop, and be on one queue at most. Whoever gives up a "  \
@@ -9,7 +10,7 @@
     "A walk along a chain never ends if a cycle of any length was let through, or if " \
     "a process that has got its lock, or has died, still counts as waiting."
 #define KILL_ADVICE                                                                    \
-    "kill must take a waiter out of the line, and pass on each lock of a holder, "     \
+    "kill must end the wait of a waiter, and pass on each lock of a holder, "          \
     "before any other process runs."
 
 bool8 lab_boots_with_create = TRUE;
@@ -48,7 +49,7 @@ TEST(hand_over, 4, "a release gives the lock to its waiter", BLOCK_ADVICE)
 
 static void expect_bad(lid32 id, const char *why)
 {
-    lab_step("using lock %d, %s", id, why);
+    lab_step("using lock %d (%s)", id, why);
     CHECK(lock_acquire(id) == SYSERR, "lock_acquire(%d) should be SYSERR: %s.", id,
           why);
     CHECK(lock_release(id) == SYSERR, "lock_release(%d) should be SYSERR: %s.", id,
@@ -182,14 +183,6 @@ TEST(gives_back, 6,
     releases(C, 0);
 }
 
-static int32 nap(int32 milliseconds)
-{
-    uint32 began = ticks_now();
-
-    sleepms(milliseconds);
-    return ticks_now() - began;
-}
-
 TEST(who_runs, 6,
      "the scheduler obeys an inherited priority, and a blocked holder stays so",
      "Only a ready process is on the ready list. Leave any other where it is.")
@@ -302,8 +295,7 @@ TEST(longest_chain, 3, "inheritance and DEADLOCK work on a chain through every l
     lab_spawn(lock_acquire, MAXPRIO, last, 0);
     CHECK(getprio(getpid()) == MAXPRIO,
           "A process of priority %d waits at one end of a chain through all %d locks, "
-          "but "
-          "getprio gives %d at the other.",
+          "but getprio gives %d at the other.",
           MAXPRIO, NLOCKS, getprio(getpid()));
 }
 
@@ -369,44 +361,6 @@ TEST(kill_holder, 5, "the locks of a process that ends pass on, or become free",
 }
 
 /* ---- Interrupts. ---- */
-
-static bool8 is_armed, rival_is_inside;
-
-static int32 intrude(lid32 id)
-{
-    lock_acquire(id);
-    rival_is_inside = TRUE;
-    settle();
-    rival_is_inside = FALSE;
-    return lock_release(id);
-}
-
-static void await_the_rival(void)
-{
-    for (int32 i = 0; i < 20 && actor_is_busy(A); i++)
-        sleepms(1);
-    CHECK(!actor_is_busy(A),
-          "A process preempted another in the middle of a call, asked for the same "
-          "lock, and never got it. Each call must be one critical section.");
-    is_armed = TRUE;
-}
-
-static void use_the_lock(void)
-{
-    lock_acquire(ids[0]);
-    CHECK(!rival_is_inside,
-          "A process preempted another in the middle of lock_acquire, and then both "
-          "held the lock. The test and the taking must be one critical section.");
-    lock_release(ids[0]);
-}
-
-static void let_the_rival_in(void)
-{
-    if (is_armed) {
-        is_armed = FALSE;
-        actor_cue(A, intrude, ids[0], 0, 0);
-    }
-}
 
 TEST(interrupts, 4, "each call is one critical section, and restores interrupts",
      "Begin each call with disable, and end each path with restore.")

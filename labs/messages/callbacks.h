@@ -95,9 +95,10 @@ static inline void alarm_for_b(void)
 /* The callback has had exactly these messages: so many, counting up from the first. */
 static inline void expect_heard(int32 who, umsg32 first, int32 count, const char *why)
 {
-    CHECK_STEP(heard[who].messages == count,
-               "%c's callback has had %d messages, but should have had %d: %s.",
-               NAME(who), heard[who].messages, count, why);
+    CHECK_STEP(
+        heard[who].messages == count,
+        "The number of messages given to %c's callback is %d, but should be %d: %s.",
+        NAME(who), heard[who].messages, count, why);
     for (int32 i = 0; i < count; i++) {
         CHECK_STEP(heard[who].message[i] == first + i,
                    "%c's callback was given %u, where %u was next. Senders are served "
@@ -109,9 +110,10 @@ static inline void expect_heard(int32 who, umsg32 first, int32 count, const char
 
 static inline void expect_alarms(int32 who, int32 count, const char *why)
 {
-    CHECK_STEP(heard[who].alarms == count,
-               "%c's alarm has rung %d times, but should have rung %d: %s.", NAME(who),
-               heard[who].alarms, count, why);
+    CHECK_STEP(
+        heard[who].alarms == count,
+        "The number of times that %c's alarm has rung is %d, but should be %d: %s.",
+        NAME(who), heard[who].alarms, count, why);
 }
 
 static inline void listens(int32 who)
@@ -136,4 +138,29 @@ static inline void computes(int32 who, int32 milliseconds)
         sleepms(1);
         settle();
     }
+}
+
+static inline int32 make_progress(int32 milliseconds)
+{
+    for (uint32 end = ticks_now() + milliseconds; ticks_now() < end; progress++)
+        cpu_wait_for_interrupt();
+    return OK;
+}
+
+static inline int32 nap_then_count(int32 milliseconds)
+{
+    int32 slept = nap(milliseconds);
+
+    return slept < milliseconds ? SYSERR : heard[A].messages + heard[A].alarms;
+}
+
+static inline int32 listen_and_compute(umsg32 to_self)
+{
+    onmessage(message_for_a);
+    compute(LATENESS);
+    expect_heard(A, to_self - 1, 1, "one was unread when A called onmessage, 3 ms ago");
+    send(getpid(), to_self);
+    compute(LATENESS);
+    expect_heard(A, to_self - 1, 2, "A sent one to itself 3 ms ago");
+    return onmessage(NULL);
 }

@@ -46,7 +46,7 @@ static void drains_by_callback(int32 who)
 }
 
 TEST(sequence, 10, "every rule holds after each step of a long random sequence",
-     "A sender leaves the line, and the sleep queue, however its wait ends.")
+     "However its wait ends, a sender must leave every queue and list that it is on.")
 {
     const int32 limits[] = {FOREVER, FOREVER, 0x10002, LONG, 0x7FFFFFFF, 0, 14, 25};
 

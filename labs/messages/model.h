@@ -15,8 +15,7 @@ enum {
 };
 
 static int32 cast;
-static umsg32 last_message =
-    100; /* each is the next number, so they tell their order */
+static umsg32 last_message = 100; /* counts up, so that messages show their order */
 
 static struct {
     umsg32 unread;   /* or 0 */
@@ -38,21 +37,6 @@ static inline void perform(int32 who, void *call, int32 first, int32 second,
 {
     actor_cue(who, call, first, second, third);
     settle();
-}
-
-static inline void expect_result(int32 who, int32 wanted, const char *why)
-{
-    const char *name = wanted == OK        ? " (OK)"
-                       : wanted == SYSERR  ? " (SYSERR)"
-                       : wanted == TIMEOUT ? " (TIMEOUT)"
-                                           : "";
-
-    CHECK_STEP(!actor_is_busy(who),
-               "%c is blocked, but its call should return %d%s: %s.", NAME(who), wanted,
-               name, why);
-    CHECK_STEP(actors[who].result == wanted,
-               "%c's call returned %d, but should return %d%s: %s.", NAME(who),
-               actors[who].result, wanted, name, why);
 }
 
 static inline void review(void)
@@ -86,11 +70,6 @@ static inline void begin(const int32 *priorities)
 }
 
 #define BEGIN(...) begin((const int32[]){__VA_ARGS__, 0})
-
-static inline int32 any_priority(void)
-{
-    return lab_random(ACTOR_LOWEST, ACTOR_HIGHEST);
-}
 
 static inline void end_wait(int32 who, int32 result, const char *why)
 {

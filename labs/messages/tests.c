@@ -1,11 +1,12 @@
 /* The tests of the messages lab. model.h has the steps, and judges each one. */
-#include "callbacks.h"
+#include "alarms.h"
+#include "race.h"
 
 #define WAIT_ADVICE                                                                    \
-    "A sender must block, not loop. It can be on one queue only, and must leave the "  \
-    "sleep queue by unsleep before it is readied."
+    "A sender must block, not loop. It can be on one queue only, and must leave that " \
+    "before it is readied. Use unsleep to leave the sleep queue."
 #define CALLBACK_ADVICE                                                                \
-    "Note that a callback has been taken care of before you call it. Enable "          \
+    "Clear what made a callback due before you call it. Enable "                       \
     "interrupts for the call, and disable them again after it."
 
 bool8 lab_boots_with_create = TRUE;
@@ -75,10 +76,10 @@ static int32 receive_then_send_to_self(void)
     return send(getpid(), 1);
 }
 
-TEST(in_order, 7, "senders are served in order of arrival, and nobody slips in",
+TEST(in_order, 7, "senders are served in order of arrival, and nobody overtakes",
      WAIT_ADVICE)
 {
-    BEGIN(19, 4, 12, 8, 16, 8, any_priority(), any_priority());
+    BEGIN(19, 4, 12, 8, 16, 8, lab_random(2, 18), 19);
     sends(B, A);
     sends(B, H);
     sends_waiting(G, H, FOREVER);
@@ -112,6 +113,7 @@ TEST(any_receive, 5, "recvclr and recvtime make room too", WAIT_ADVICE)
 /* Returns how long a sendwait took that must time out. */
 static int32 time_a_failure(pid32 pid, int32 limit)
 {
+    narrate("The test: sendwait(A, 1, %d)", limit);
     sleepms(1);
 
     uint32 began = ticks_now();
@@ -125,11 +127,11 @@ static int32 time_a_failure(pid32 pid, int32 limit)
 }
 
 TEST(times_out, 7, "when its time is up, sendwait gives up and withdraws its message",
-     "The clock must end the wait, and a sender whose time is up must leave the line.")
+     "The clock must end the wait, and take the sender off any queue that it is on.")
 {
     const int32 limits[] = {lab_random(5, 30), 1, 0};
 
-    BEGIN(10, 8, 12, 15);
+    BEGIN(19, 8, 12, 15);
     sends(B, A);
     for (int32 i = 0; i < 3; i++) {
         int32 took = time_a_failure(actors[A].pid, limits[i]);
@@ -143,14 +145,6 @@ TEST(times_out, 7, "when its time is up, sendwait gives up and withdraws its mes
     time_passes(50);
     reads_all(A);
     lab_check_kernel("a time-out");
-}
-
-static int32 nap(int32 milliseconds)
-{
-    uint32 began = ticks_now();
-
-    sleepms(milliseconds);
-    return ticks_now() - began;
 }
 
 static int32 receive_between(int32 before, int32 after)
@@ -195,7 +189,7 @@ TEST(in_time, 6, "room or the time limit, whichever comes first, decides the res
 
 static void expect_refusal(pid32 pid, int32 limit, const char *why)
 {
-    lab_step("calling sendwait(%d, 1, %d): %s", pid, limit, why);
+    lab_step("calling sendwait(%d, 1, %d) (%s)", pid, limit, why);
     CHECK(sendwait(pid, 1, limit) == SYSERR,
           "sendwait(%d, 1, %d) should be SYSERR: %s.", pid, limit, why);
 }
@@ -218,7 +212,7 @@ TEST(refusals, 4, "sendwait refuses a bad pid, the caller itself and a negative 
 TEST(sender_killed, 4, "a waiting sender that is killed withdraws its message",
      WAIT_ADVICE)
 {
-    BEGIN(10, 8, 12, 15, 6);
+    BEGIN(19, 8, 12, 15, 6);
     sends(B, A);
     for (int32 who = B; who <= E; who++)
         sends_waiting(who, A, who == C ? LONG : FOREVER);
@@ -245,20 +239,6 @@ TEST(receiver_killed, 6, "when the receiver ends, each waiting sender gets SYSER
 }
 
 /* ---- Callbacks. ---- */
-
-static int32 make_progress(int32 milliseconds)
-{
-    for (uint32 end = ticks_now() + milliseconds; ticks_now() < end; progress++)
-        cpu_wait_for_interrupt();
-    return OK;
-}
-
-static int32 nap_then_count(int32 milliseconds)
-{
-    int32 slept = nap(milliseconds);
-
-    return slept < milliseconds ? SYSERR : heard[A].messages + heard[A].alarms;
-}
 
 TEST(callback, 7, "a message's callback runs in the receiver, when that next runs",
      CALLBACK_ADVICE)
@@ -298,17 +278,6 @@ TEST(callback, 7, "a message's callback runs in the receiver, when that next run
     lab_check_kernel("a callback");
 }
 
-static int32 listen_and_compute(umsg32 to_self)
-{
-    onmessage(message_for_a);
-    compute(LATENESS);
-    expect_heard(A, to_self - 1, 1, "one was unread when A called onmessage, 3 ms ago");
-    send(getpid(), to_self);
-    compute(LATENESS);
-    expect_heard(A, to_self - 1, 2, "A sent one to itself 3 ms ago");
-    return onmessage(NULL);
-}
-
 TEST(one_at_a_time, 6, "each message goes to the callback in turn, until it is removed",
      CALLBACK_ADVICE)
 {
@@ -338,55 +307,6 @@ TEST(one_at_a_time, 6, "each message goes to the callback in turn, until it is r
     end_wait(C, OK, "its message has been delivered");
 }
 
-/* Just after a tick, so that the times are exact. Returns the tick. */
-static uint32 set(int32 milliseconds, void (*callback)(void))
-{
-    sleepms(1);
-    narrate("%s: setalarm(%d)", proctab[getpid()].prname, milliseconds);
-
-    uint32 now = ticks_now();
-
-    CHECK_STEP(setalarm(milliseconds, callback) == OK, "setalarm should return OK.");
-    return now;
-}
-
-static int32 set_and_compute(int32 milliseconds)
-{
-    heard[A].alarms = 0;
-
-    uint32 began = set(milliseconds, alarm_for_a);
-
-    compute(milliseconds + LATENESS + 6);
-    expect_alarms(A, 1, "its time came while the process was computing");
-
-    int32 took = heard[A].alarm_time - began;
-
-    CHECK_STEP(took >= milliseconds && took <= milliseconds + LATENESS,
-               "An alarm of %d ms rang after %d.", milliseconds, took);
-    return OK;
-}
-
-static int32 set_and_sleep(int32 milliseconds)
-{
-    heard[A].alarms = 0;
-    set(milliseconds, alarm_for_a);
-    sleepms(milliseconds - 1);
-    expect_alarms(A, 0, "there is 1 ms to go");
-    sleepms(1);
-    expect_alarms(A, 1, "it came due at the very tick that woke A");
-    set(3, alarm_for_a);
-    CHECK_STEP(nap(15) >= 15, "The alarm cut a sleep short.");
-    expect_alarms(A, 2, "it came due during a sleep, which has now ended");
-    return OK;
-}
-
-/* For calls that sleep. */
-static void perform_fully(int32 who, void *call, int32 argument)
-{
-    for (actor_cue(who, call, argument, 0, 0); actor_is_busy(who); settle())
-        sleepms(2);
-}
-
 TEST(alarm, 7, "an alarm rings once and on time, in a process that computes or sleeps",
      CALLBACK_ADVICE)
 {
@@ -398,44 +318,6 @@ TEST(alarm, 7, "an alarm rings once and on time, in a process that computes or s
     lab_check_kernel("an alarm");
 }
 
-static void ring_thrice(void)
-{
-    alarm_for_a();
-    if (heard[A].alarms < 3)
-        setalarm(4, ring_thrice);
-}
-
-static int32 change_alarms(void)
-{
-    set(5, alarm_for_a);
-    set(0, alarm_for_a);
-    sleepms(10);
-    expect_alarms(A, 0, "it was cancelled");
-    set(0, NULL);
-    set(5, alarm_for_a);
-    set(0x10002, alarm_for_a);
-    sleepms(10);
-    expect_alarms(A, 0, "it was replaced by one that is over a minute away");
-    set(0x7FFFFFFF, alarm_for_a);
-    sleepms(10);
-    expect_alarms(A, 0, "it was replaced by one that is 24 days away");
-    set(4, ring_thrice);
-    CHECK(setalarm(-1, alarm_for_a) == SYSERR && setalarm(1, NULL) == SYSERR,
-          "setalarm should refuse a negative time, and a time with no callback.");
-    compute(30);
-    expect_alarms(A, 3,
-                  "a refusal changes nothing, and its callback set it twice more");
-    return OK;
-}
-
-static int32 set_for_b(int32 milliseconds)
-{
-    set(milliseconds, alarm_for_b);
-    sleepms(milliseconds);
-    expect_alarms(B, 1, "each process has an alarm of its own");
-    return OK;
-}
-
 TEST(alarm_changes, 4, "an alarm can be cancelled, replaced, and set by its callback",
      CALLBACK_ADVICE)
 {
@@ -444,12 +326,6 @@ TEST(alarm_changes, 4, "an alarm can be cancelled, replaced, and set by its call
     actor_cue(B, set_for_b, 55, 0, 0);
     perform_fully(A, change_alarms, 0);
     CHECK_STEP(!actor_is_busy(B), "B never woke.");
-}
-
-static int32 set_both(void)
-{
-    onmessage(message_for_a);
-    return setalarm(8, alarm_for_a);
 }
 
 TEST(both_kinds, 3,
@@ -472,56 +348,15 @@ TEST(both_kinds, 3,
     expect_result(A, 3, "all three callbacks run before A's own code goes on");
 }
 
-TEST(new_process, 3, "a new process inherits no callback from the last in its slot",
+TEST(new_process, 3, "a new process inherits no callback from the last with its pid",
      "Reset all that you keep for a process, in create or in kill.")
 {
     BEGIN(10, 10);
-    narrate("A: onmessage and setalarm");
-    perform(A, set_both, 0, 0, 0);
-    expect_result(A, OK, "that alarm is valid");
-    callback_sleeps = 1000;
-    sends(B, A);
-    narrate("A runs, and its callback sleeps");
-    perform(A, call_compute, 0, 0, 0);
-    heard[A] = (struct heard){0};
-    callback_sleeps = 0;
-    is_killed(A, TRUE);
-    sends(B, A);
-    computes(A, 12);
-    expect_heard(A, 0, 0, "the new A has set none");
-    expect_alarms(A, 0, "the new A has set none");
-    listens(A);
-    computes(A, LATENESS);
-    expect_heard(A, last_message, 1,
-                 "the old A died inside a callback, but this is new");
+    inherits_nothing(FALSE);
+    inherits_nothing(TRUE);
 }
 
 /* ---- Interrupts. ---- */
-
-static int32 receive_twice(void)
-{
-    receive();
-    return receive();
-}
-
-static void fill_the_slot(void)
-{
-    settle();
-    CHECK(!actor_is_busy(A), "sendwait returned OK, but its message did not arrive.");
-    chprio(actors[A].pid, LOW);
-    send(actors[A].pid, 1);
-    actor_cue(A, receive_twice, 0, 0, 0);
-}
-
-static void send_the_second(void)
-{
-    CHECK(sendwait(actors[A].pid, 2, FOREVER) == OK, "sendwait should return OK.");
-}
-
-static void hurry_the_receiver(void)
-{
-    chprio(actors[A].pid, HIGH);
-}
 
 TEST(interrupts, 5, "each call is one critical section, and restores interrupts",
      "If the receiver can make room between the sender's test and its blocking, "

@@ -1,6 +1,6 @@
 /*
  * Locks with priority inheritance. prprio is the effective priority, so the scheduler
- * needs no change. It is always worked out afresh, never restored from a saved value.
+ * needs no change. It is always worked out again, never restored from a saved value.
  */
 #include <inheritance.h>
 #include <lock.h>
