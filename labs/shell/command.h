@@ -21,6 +21,16 @@ LEFT_OUT(run)
 LEFT_OUT(vmmap)
 LEFT_OUT(vmstat)
 
+static struct {
+    char line[ROW_BYTES]; /* what was typed */
+    char output[TEXT_BYTES];
+    uint32 length, lines, error_length;
+    shellcmd result;
+    bool8 has_returned;
+    void (*in_first_row)(void);
+    pid32 rival; /* a second command, whose output is dropped */
+} run;
+
 bool8 qlist_matters;
 extern __typeof__(qlist) __real_qlist;
 
@@ -37,19 +47,14 @@ syscall __wrap_qlist(int32 which, struct qmember members[], int32 room)
 
     int32 count = expected(which, all);
 
+    if (room > 0 && count > room)
+        lab_step(
+            "running `%s`, which gave qlist room for %d members and got a count of %d",
+            run.line, room, count);
     for (int32 i = 0; i < count && i < room; i++)
         members[i] = all[i];
     return count;
 }
-
-static struct {
-    char line[ROW_BYTES]; /* what was typed */
-    char output[TEXT_BYTES];
-    uint32 length, lines, error_length;
-    shellcmd result;
-    bool8 has_returned;
-    void (*in_first_row)(void);
-} run;
 
 /* Keeps stdout, with one space for each run of blanks, and none at either end. */
 static devcall to_stdout(struct dentry *device, int32 c)
@@ -57,6 +62,8 @@ static devcall to_stdout(struct dentry *device, int32 c)
     char last = run.length > 0 ? run.output[run.length - 1] : '\n';
     void (*action)(void) = run.in_first_row;
 
+    if (currpid == run.rival)
+        return OK;
     if (action != NULL && run.lines > 0) {
         run.in_first_row = NULL;
         action();
@@ -108,7 +115,7 @@ static void run_queues(const char *first, const char *second)
              first && !*first ? "''" : words[1], second ? " " : "", words[2]);
     lab_step("running `%s`", run.line);
     run.output[0] = '\0';
-    run.length = run.lines = run.error_length = run.has_returned = 0;
+    run.length = run.lines = run.error_length = run.has_returned = run.rival = 0;
     devtab[NULLDEV].dvputc = to_stdout;
     devtab[SDCARD].dvputc = to_stderr;
     devtab[NULLDEV].dvwrite = devtab[SDCARD].dvwrite = write_each;
@@ -117,6 +124,16 @@ static void run_queues(const char *first, const char *second)
     resume(pid);
     CHECK(run.has_returned, "`%s` did not return. It has no need to wait or to exit.",
           run.line);
+}
+
+/* Runs `queues ready` in the middle of the command that is being tested. */
+static void run_rival(void)
+{
+    static char name[] = "queues", word[] = "ready", *args[] = {name, word, NULL};
+
+    run.rival = create(xsh_queues, SHELL_CMDSTK, INITPRIO + 2, name, 2, 2, args);
+    proctab[run.rival].prdesc[1] = proctab[run.rival].prdesc[2] = NULLDEV;
+    resume(run.rival);
 }
 
 /* Copies the next line of a text. Returns what follows it. */
@@ -167,10 +184,16 @@ static bool8 is_same_row(const char *found, const char *wanted, enum detail deta
     return strncmp(found, wanted, length) == 0 && strchr(" ", found[length]) != NULL;
 }
 
+#define ROW_ADVICE                                                                     \
+    "A row is the queue, the pid, the priority and the name, with blanks between "     \
+    "them."
+
 static const char *listing_advice = "Print one row for each member, in qlist's order.";
 
 void expect_listing(const char *argument, int32 which, enum detail detail)
 {
+    /* A test that disturbs the printing has already seen right rows without that. */
+    const char *row_advice = run.in_first_row != NULL ? listing_advice : ROW_ADVICE;
     char line[ROW_BYTES];
     int32 row = 0;
 
@@ -181,33 +204,40 @@ void expect_listing(const char *argument, int32 which, enum detail detail)
             want_queue(sem);
     }
     run_queues(argument, NULL);
-    CHECK(run.length > 0 || run.error_length == 0,
-          "`%s` is no error, but printed only on stderr, and returned %d.", run.line,
-          run.result);
+    CHECK(
+        run.length > 0 || run.error_length == 0,
+        "The command `%s` is valid, but printed only on stderr, and returned %d.%s",
+        run.line, run.result,
+        which >= 0 && wanted_count == 1
+            ? " That semaphore has one waiter, so its count is -1, the same as SYSERR."
+            : "");
+    CHECK(run.length == 0 || run.output[run.length - 1] == '\n' ||
+              (int32)run.lines + 1 >= wanted_count,
+          "The output of `%s` has too few lines, and no newline at its end. End each "
+          "row with one. The output ends with \"%s\".",
+          run.line, run.output + (run.length > 60 ? run.length - 60 : 0));
 
     for (const char *rest = run.output; *rest != '\0';) {
         rest = take_line(rest, line);
         if (!is_row(line) && (row == 0 || detail == PIDS))
             continue; /* `heading` marks that */
         CHECK(row < wanted_count,
-              "`%s` should print %d rows, but goes on with \"%s\". %s", run.line,
-              wanted_count, line, listing_advice);
+              "Row %d of `%s` is \"%s\", which is one row too many. %s", row + 1,
+              run.line, line, listing_advice);
         for (int32 other = 0; other < wanted_count; other++)
             CHECK(other == row || !is_same_row(line, wanted_rows[other], PIDS),
                   "Row %d of `%s` should be \"%s\", but is \"%s\", which belongs in "
                   "row %d. %s",
                   row + 1, run.line, wanted_rows[row], line, other + 1, listing_advice);
         CHECK(is_same_row(line, wanted_rows[row], detail),
-              "Row %d of `%s` is \"%s\", but should be \"%s\". A row is the queue, the "
-              "pid, the priority and the name, with blanks between them.",
-              row + 1, run.line, line, wanted_rows[row]);
+              "Row %d of `%s` is \"%s\", but should be \"%s\". %s", row + 1, run.line,
+              line, wanted_rows[row], row_advice);
         row++;
     }
     CHECK(row > 0 || wanted_count == 0,
           "`%s` printed no rows on stdout, where printf goes and kprintf does not. The "
           "first should be \"%s\".",
           run.line, wanted_rows[0]);
-    CHECK(row == wanted_count,
-          "`%s` stops after %d rows. The next should be \"%s\". %s", run.line, row,
-          wanted_rows[row], listing_advice);
+    CHECK(row == wanted_count, "`%s` stops after row %d. The next should be \"%s\". %s",
+          run.line, row, wanted_rows[row], listing_advice);
 }

@@ -6,8 +6,8 @@
     "A queue's first process is firstid(q), and its tail is the first entry that is "  \
     "not below NPROC."
 #define COMMAND_ADVICE                                                                 \
-    "args[1] exists only if nargs is 2 or more. qlist returns SYSERR for a semaphore " \
-    "that is not in use."
+    "Each index that the command uses. args has nargs words, and qlist may return "    \
+    "SYSERR, or a count above the room that it was given."
 
 #define UNTOUCHED 0x5A
 
@@ -56,10 +56,14 @@ void expect_qlist(int32 which, enum detail detail)
     CHECK(result != SYSERR,
           "qlist returned SYSERR for %s, though it was given valid arguments.",
           name_of(which));
-    CHECK(result == count, "%d processes are on %s, but qlist returned %d.%s", count,
-          name_of(which), result,
-          which == READY_LIST && result == count - 1 ? " The null process is one."
-                                                     : "");
+
+    bool8 lacks_null = which == READY_LIST && result == count - 1 &&
+                       found[result].pid != NULLPROC &&
+                       (result == 0 || found[result - 1].pid != NULLPROC);
+
+    CHECK(result == count, "The length of %s is %d, but qlist returned %d.%s",
+          name_of(which), count, result,
+          lacks_null ? " It left out the null process." : "");
     expect_members(which, count, detail);
 }
 
@@ -170,58 +174,6 @@ TEST(only_looks, 4, "qlist leaves the kernel's tables as they were", WALK_ADVICE
     lab_check_kernel("qlist");
 }
 
-static sid32 turning;
-static int32 waiting;
-static bool8 lists_everyone; /* or `waiters` has marked that */
-
-/* In an interrupt: the first waiter goes to the back. */
-static void turn_queue(void)
-{
-    enqueue(dequeue(semtab[turning].squeue), semtab[turning].squeue);
-}
-
-static void list_turning(void)
-{
-    __real_qlist(turning, found, NPROC);
-}
-
-static void expect_each_once(void)
-{
-    for (int32 i = 0; i < waiting && lists_everyone; i++) {
-        int32 times = 0;
-
-        for (int32 j = 0; j < waiting; j++)
-            times += found[j].pid == wanted[i].pid;
-        CHECK(times == 1,
-              "An interrupt changed the queue while qlist was at work, and process %d "
-              "was listed %d times. Keep interrupts disabled for the whole walk.",
-              wanted[i].pid, times);
-    }
-    memset(found, 0, waiting * sizeof *found);
-}
-
-TEST(interrupts, 5,
-     "in every test, the tables are read with interrupts disabled, which are then "
-     "restored",
-     "Keep interrupts disabled for the whole walk.")
-{
-    turning = populate();
-    waiting = take_as_wanted(turning);
-    lists_everyone = waiting == expected(turning, wanted);
-    for (int32 i = 0; i < waiting; i++)
-        lists_everyone &= found[i].pid == wanted[i].pid;
-    lab_sweep((struct lab_sweep){expect_each_once, list_turning, turn_queue});
-    for (int32 pass = 0; pass < 2; pass++) {
-        call_qlist(turning - 1, NPROC);
-        call_qlist(NSEM, NPROC);
-        call_qlist(turning, -1);
-        call_qlist(turning, 1);
-        call_qlist(turning + 2, NPROC);
-        __real_qlist(turning, NULL, 1);
-        disable();
-    }
-}
-
 /* ---- The command. It gets right answers from qlist, whatever yours would say. ---- */
 
 static const char *as_word(sid32 sem)
@@ -276,8 +228,9 @@ static void expect_heading(const char *argument)
           run.line, line, HEADING);
     while (*rest != '\0') {
         rest = take_line(rest, line);
-        CHECK(is_row(line), "After the heading, `%s` printed \"%s\", which is no row.",
-              run.line, line);
+        CHECK(is_row(line),
+              "After the heading, `%s` printed \"%s\", which is not a row.", run.line,
+              line);
     }
     CHECK(rest[-1] == '\n', "The last line of `%s` has no newline.", run.line);
     CHECK(run.result == SHELL_OK && run.error_length == 0,
@@ -307,21 +260,22 @@ static void expect_error(const char *first, const char *second, const char *why)
           "`%s` is an error, but printed \"%.40s\" on stdout. Only a listing goes "
           "there, and an error goes to stderr.",
           run.line, run.output);
-    CHECK(run.error_length > 0, "`%s` failed without a word on stderr.", run.line);
+    CHECK(run.error_length > 0, "`%s` failed with no message on stderr.", run.line);
 }
 
 TEST(errors, 7, "a bad argument gets a message on stderr, and SHELL_ERROR",
      COMMAND_ADVICE)
 {
-    const char *const words[] = {"sleep", "", "0x", "1z", "read", "readyy", "-1", "-2"};
+    const char *const words[] = {"sleep", "",       "0x0", "1z",
+                                 "read",  "readyy", "-1",  "-2"};
     sid32 sem = populate();
 
     run_queues("ready", NULL);
-    CHECK(run.length > 0, "`queues ready` is no error, but printed nothing on stdout.");
+    CHECK(run.length > 0, "`queues ready` is valid, but printed nothing on stdout.");
     expect_error(as_word(sem - 1), NULL, "that semaphore is not in use");
     expect_error(as_word(NSEM), NULL, "no semaphore has that ID");
     for (uint32 i = 0; i < sizeof words / sizeof *words; i++)
-        expect_error(words[i], NULL, "that is neither `ready` nor a number in digits");
+        expect_error(words[i], NULL, "that is neither `ready` nor a decimal number");
     expect_error("4294967294", NULL,
                  "no semaphore has that ID, though as an int32 it is -2");
     expect_error("ready", "0", "it takes one argument at most");
@@ -337,14 +291,73 @@ static void empty_queue(void)
     }
 }
 
-TEST(one_moment, 5, "a queue that changes during the printing is shown as it was",
+TEST(one_moment, 5, "a queue is shown as it was, whatever runs during the printing",
      "printf may block, and the queue may change meanwhile. Print from a copy.")
 {
     emptied = populate();
+    expect_listing(as_word(emptied), emptied, PIDS);
+    run.in_first_row = run_rival;
+    listing_advice =
+        "A second `queues` command ran during the printing. Each command needs its "
+        "own copy, and a static or global array is shared by all.";
     expect_listing(as_word(emptied), emptied, PIDS);
     run.in_first_row = empty_queue;
     listing_advice =
         "The waiters were killed during the printing. Take one copy of the "
         "queue first, and print only from that.";
     expect_listing(as_word(emptied), emptied, PIDS);
+}
+
+/* ---- Last, because a slip that another test explains can break this rule too. ---- */
+
+static sid32 turning;
+static int32 waiting;
+static bool8 lists_everyone; /* or `waiters` has marked that */
+
+/* In an interrupt: the first waiter goes to the back. */
+static void turn_queue(void)
+{
+    enqueue(dequeue(semtab[turning].squeue), semtab[turning].squeue);
+}
+
+static void list_turning(void)
+{
+    __real_qlist(turning, found, NPROC);
+}
+
+static void expect_each_once(void)
+{
+    for (int32 i = 0; i < waiting && lists_everyone; i++) {
+        int32 times = 0;
+
+        for (int32 j = 0; j < waiting; j++)
+            times += found[j].pid == wanted[i].pid;
+        CHECK(times == 1,
+              "An interrupt changed the queue while qlist was at work, and process %d "
+              "was listed %d times. Keep interrupts disabled for the whole walk.",
+              wanted[i].pid, times);
+    }
+    memset(found, 0, waiting * sizeof *found);
+}
+
+TEST(interrupts, 5,
+     "in every test, the tables are read with interrupts disabled, which are then "
+     "restored",
+     "Keep interrupts disabled for the whole walk.")
+{
+    turning = populate();
+    waiting = take_as_wanted(turning);
+    lists_everyone = waiting == expected(turning, wanted);
+    for (int32 i = 0; i < waiting; i++)
+        lists_everyone &= found[i].pid == wanted[i].pid;
+    lab_sweep((struct lab_sweep){expect_each_once, list_turning, turn_queue});
+    for (int32 pass = 0; pass < 2; pass++) {
+        call_qlist(turning - 1, NPROC);
+        call_qlist(NSEM, NPROC);
+        call_qlist(turning, -1);
+        call_qlist(turning, 1);
+        call_qlist(turning + 2, NPROC);
+        __real_qlist(turning, NULL, 1);
+        disable();
+    }
 }
