@@ -1,6 +1,6 @@
 /* The tests of the stack lab. */
-#include "forged.h"
-#include "running.h"
+#include "detours.h"
+#include "traces.h"
 
 #define WALK_ADVICE                                                                    \
     "A frame pointer points at the last word of its call record. Check each link "     \
@@ -38,60 +38,6 @@ TEST(depth, 8, "stackdepth gives the bytes from prstkptr to the top of the stack
         proctab[pid].prstkptr -= more;
         expect_depth(pid, 68 + more, "A process");
     }
-}
-
-static uintptr found[MOST_ADDRESSES + 2];
-
-static int32 trace(pid32 pid, int32 room)
-{
-    lab_step("calling stacktrace(%d, addresses, %d)", pid, room);
-    memset(found, (byte)UNTOUCHED, sizeof found);
-    return stacktrace(pid, found, room);
-}
-
-void expect_own_calls(const struct subject *subject)
-{
-    int32 count = trace(subject->pid, MOST_ADDRESSES);
-    const char *way = way_names[subject->way];
-
-    CHECK(count > subject->depth + 1 && count <= MOST_ADDRESSES,
-          "A process is %s, inside %d calls of its own and a few of the kernel's, but "
-          "stacktrace returned %d.",
-          way, subject->depth + 1, count);
-    for (int32 i = 0; i <= subject->depth; i++)
-        CHECK(found[count - 1 - i] == subject->returns[i],
-              "A process is %s. Of the %d addresses from stacktrace, addresses[%d] is "
-              "0x%08X, but should be 0x%08X, %s.",
-              way, count, count - 1 - i, found[count - 1 - i], subject->returns[i],
-              i == 0 ? "INITRET, to which its outermost call returns"
-                     : "the return address of one of its calls");
-}
-
-static void expect_addresses(int32 count)
-{
-    for (int32 i = 0; i < count; i++) {
-        const char *source = "the return_address of a call record";
-
-        if (i == 0)
-            source = "the pc of the saved frame";
-        else if (forged.addresses[i - 1] == (uintptr)irq_return)
-            source = "the pc of the interrupt frame";
-        CHECK(found[i] == forged.addresses[i],
-              "In a trace of %d, addresses[%d] is 0x%08X, but should be 0x%08X, %s.",
-              forged.count, i, found[i], forged.addresses[i], source);
-    }
-}
-
-static void expect_forged(const char *about)
-{
-    int32 count = trace(forged.pid, MOST_ADDRESSES);
-
-    CHECK(count != SYSERR,
-          "stacktrace returned SYSERR for a sound chain of %d addresses%s.",
-          forged.count, about);
-    expect_addresses(forged.count);
-    CHECK(count == forged.count, "There are %d addresses, but stacktrace returned %d.",
-          forged.count, count);
 }
 
 TEST(chain, 9, "stacktrace follows a chain of any length, and takes nothing else",
@@ -181,13 +127,14 @@ TEST(damage, 6, "a damaged chain gets SYSERR, and neither a crash nor a hang",
     const struct procent *entry = &proctab[forged.pid];
     uintptr *base = (uintptr *)entry->prstkbase, *low = (uintptr *)entry->prstkptr;
 
-    CHECK(trace(forged.pid, 9) != SYSERR, "stacktrace refused a sound chain.");
+    CHECK(trace(forged.pid, 9) != SYSERR, "stacktrace refused a valid chain.");
     low[-3] = 0; /* a record at prstkptr would end the chain */
     expect_damage(0, (uintptr)low, "leads to prstkptr");
     for (int32 at = 0; at < 5; at++) {
         expect_damage(at, 0x40000000, "leads where there is no memory");
         expect_damage(at, 0x100, "is a small number");
-        expect_damage(at, (uintptr)&base[-1] - lab_random(1, 3), "is no multiple of 4");
+        expect_damage(at, (uintptr)&base[-1] - lab_random(1, 3),
+                      "is not a multiple of 4");
         if (at > 0)
             expect_damage(at, *forged.links[at - 1], "leads to its own record");
         if (at > 1)
@@ -203,7 +150,7 @@ static const char *why_bad(pid32 pid)
 {
     return pid == currpid     ? "the caller is running, and so has no saved frame"
            : pid == NPROC - 1 ? "that slot is free"
-                              : "that is no pid";
+                              : "that is not a pid";
 }
 
 TEST(bad_reads, 4, "stackdepth and stacktrace refuse bad arguments",
@@ -228,67 +175,6 @@ TEST(bad_reads, 4, "stackdepth and stacktrace refuse bad arguments",
 }
 
 /* ---- Changing one. ---- */
-
-void must_detour(struct subject *subject, void (*function)(int32), int32 argument)
-{
-    lab_step("calling detour for a process that is %s", way_names[subject->way]);
-
-    int32 result = detour(subject->pid, function, argument);
-
-    CHECK(
-        result == OK,
-        "For a process that is %s, with no detour waiting, detour returned %d and not "
-        "OK.",
-        way_names[subject->way], result);
-    CHECK(subjects[currpid].visits == 0,
-          "The caller of detour ran the function. The other process must run it.");
-}
-
-void expect_visits(const struct subject *subject, int32 visits)
-{
-    CHECK(subject->visits == visits,
-          "A process that was %s has run again. It should have called the function %d "
-          "time%s, but did so %d.",
-          way_names[subject->way], visits, visits == 1 ? "" : "s", subject->visits);
-    CHECK(!subject->came_late,
-          "The function ran, but only after the process's own code had gone on.");
-}
-
-void expect_carried_on(const struct subject *subject)
-{
-    const char *way = way_names[subject->way];
-
-    CHECK(subject->went_on,
-          "A process was %s, and after its detour never came back to its own code.",
-          way);
-    CHECK(subject->way != SPINNING || subject->result == TRUE,
-          "A preempted process came back from its detour with a register changed.");
-    CHECK(subject->result == subject->wanted_result,
-          "A process was %s. After its detour, that call returned %d and not %d.", way,
-          subject->result, subject->wanted_result);
-    CHECK(subject->is_done && subject->is_intact && isbadpid(subject->pid),
-          "A process was %s. After its detour, its variables, its interrupt state or "
-          "the returns of its calls were not as it had left them.",
-          way);
-}
-
-static void visit_and_stay(int32 argument)
-{
-    visit(argument);
-    suspend(getpid());
-}
-
-/* So that the way there is marked apart from the way back. */
-static struct subject *one_way(int32 argument)
-{
-    struct subject *subject = subject_start(RECEIVING, 2);
-
-    must_detour(subject, visit_and_stay, argument);
-    lab_step("waking a process that has been given a detour");
-    send(subject->pid, 0);
-    expect_visits(subject, 1);
-    return subject;
-}
 
 TEST(goes, 8, "after detour, the process calls the function when it next runs",
      "ctxsw goes on at the pc of the saved frame, with the registers in that frame.")
@@ -379,42 +265,43 @@ TEST(several, 5, "several processes can have detours, and a detour can have anot
     expect_visits(second, 1);
     CHECK(proctab[first->pid].prstate == PR_SUSP,
           "Of two processes with detours, one ran the function meant for the other.");
+    CHECK(first->argument != 22 && second->argument != 11,
+          "Of two processes with detours, one got the argument meant for the other.");
     lab_step(
         "giving a detour to a process that has stopped inside the function of one");
     CHECK(detour(first->pid, visit, 33) == OK,
-          "The first detour has begun, and so waits no longer. A second is allowed.");
+          "The first detour has begun, so a second is allowed, but detour refused it.");
     resume(first->pid);
     expect_visits(first, 2);
     expect_carried_on(first);
     expect_carried_on(second);
 }
 
-static void expect_refusal(pid32 pid, void (*function)(int32), const char *why)
-{
-    lab_step("calling detour when %s", why);
-
-    int32 result = detour(pid, function, 2);
-
-    CHECK(result == SYSERR,
-          "detour(%d, ...) returned %d, but should return SYSERR: %s.", pid, result,
-          why);
-}
-
 TEST(bad_detours, 5, "detour refuses what cannot work, and then changes nothing",
      "Test the pid with isbadpid before you use it as an index.")
 {
-    struct subject *subject = subject_start(RECEIVING, 1);
+    struct subject *control = subject_start(RECEIVING, 1),
+                   *subject = subject_start(RECEIVING, 1);
 
+    must_detour(control, visit_and_stay, 1); /* to see what happens with no refusal */
+    send(control->pid, 0);
     expect_refusal(subject->pid, NULL, "the function is NULL");
     must_detour(subject, visit_and_stay, 1);
+    expect_refusal(subject->pid, NULL, "the function is NULL");
     expect_refusal(subject->pid, visit, "it has a detour waiting already");
     expect_refusal(NULLPROC, visit, "the null process must never block");
     expect_refusal(create(getpid, STACK, LOW, "new", 0), visit, "it has not started");
     for (uint32 i = 0; i < sizeof bad_pids / sizeof *bad_pids; i++)
         expect_refusal(bad_pids[i], visit, why_bad(bad_pids[i]));
+    lab_step("waking a process that has a detour waiting, after others were refused");
     send(subject->pid, 0);
-    CHECK(subject->visits == 0 || proctab[subject->pid].prstate == PR_SUSP,
-          "A detour that was refused has replaced the one that was waiting.");
+    CHECK(
+        subject->visits == control->visits &&
+            proctab[subject->pid].prstate == proctab[control->pid].prstate,
+        "A detour that was refused has replaced or removed the one that was waiting.");
+    CHECK(subject->argument != REFUSED_ARGUMENT,
+          "The detour that was waiting got the argument of one that was refused. Make "
+          "every check before you change anything.");
 }
 
 TEST(no_ghost, 4, "a detour dies with its process",
