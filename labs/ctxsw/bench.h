@@ -72,7 +72,10 @@ static struct context contexts[CONTEXTS];
 static struct trap_registers seen; /* as the processor came out */
 static int32 seen_vector;
 static uintptr seen_address;
-static bool8 is_on_bench, takes_new_first;
+static bool8 is_on_bench;
+
+/* Slips with ctxsw's arguments. The bench adapts to them, so other tests still run. */
+static bool8 takes_new_first, takes_new_as_sp;
 
 #define A (&contexts[0])
 #define B (&contexts[1])
@@ -110,19 +113,26 @@ static void run_on_bench(const struct trap_registers *registers, pid32 as)
 }
 
 /* From a new depth in its stack, with new values in every register. */
-static void call_ctxsw(struct context *old, pid32 new)
+static void call_with(struct context *old, pid32 new, void *new_argument)
 {
     struct trap_registers *left = &old->left;
 
     for (int32 n = 0; n < 13; n++)
         left->r[n] = lab_random(0x20000000, 0x3FFFFFFF) << 2;
     left->r[takes_new_first] = (uintptr)&proctab[old->pid].prstkptr;
-    left->r[!takes_new_first] = (uintptr)&proctab[new].prstkptr;
+    left->r[!takes_new_first] = (uintptr)new_argument;
     left->sp = (uintptr)proctab[old->pid].prstkbase - 4 - 8 * lab_random(8, 99);
     left->pc = (uintptr)old->call;
     for (uint32 *word = (uint32 *)left->sp - 64; word < (uint32 *)left->sp + 8; word++)
         *word = NOWHERE + 4 * (word - (uint32 *)left->sp + 64);
     run_on_bench(left, new);
+}
+
+static void call_ctxsw(struct context *old, pid32 new)
+{
+    char **field = &proctab[new].prstkptr;
+
+    call_with(old, new, takes_new_as_sp ? *field : (void *)field);
 }
 
 static bool8 is_in_stack(uintptr address, pid32 pid)
@@ -134,10 +144,22 @@ static void never_runs(void)
 {
 }
 
+/* Whether ctxsw puts its second argument itself in sp. This switch ends in a crash. */
+static bool8 puts_argument_in_sp(struct context *context, pid32 decoy)
+{
+    static uint32 words[256];
+
+    for (int32 i = 0; i < 256; i++)
+        words[i] = DECOY_WORD;
+    proctab[context->pid].prstkptr = proctab[decoy].prstkptr = (char *)NOWHERE;
+    call_with(context, decoy, &words[128]);
+    return seen.sp - (uintptr)words < sizeof words;
+}
+
 /*
  * Has a context stop in ctxsw, although there is no other to go on with yet. The switch
- * is to a decoy, and ends in a crash. If ctxsw turns out to have its arguments the
- * wrong way round, so will the bench from now on.
+ * is to a decoy, and ends in a crash. If ctxsw turns out to have its arguments
+ * exchanged, so will the bench from now on.
  */
 static void stop_in_ctxsw(struct context *context, pid32 decoy)
 {
@@ -166,6 +188,8 @@ static void bench_start(int32 count)
     for (int32 i = 0; i < count; i++) {
         contexts[i].pid = lab_process(never_runs, LOW, getmem(STACK), STACK);
         contexts[i].call = bench_calls[i];
+        if (i == 0)
+            takes_new_as_sp = puts_argument_in_sp(A, decoy);
         stop_in_ctxsw(&contexts[i], decoy);
     }
 }
@@ -226,5 +250,7 @@ static void switch_to(struct context *old, struct context *new)
           "ctxsw did not store the old process's sp in its prstkptr, which r0 points "
           "at.");
     expect_arrival(RETURN_ADDRESS(new), "the new process's return address",
-                   "Load the words in the same layout as you saved them.");
+                   is_in_stack(seen.sp, new->pid)
+                       ? "Load the words in the same layout as you saved them."
+                       : "sp was not in the new process's stack.");
 }

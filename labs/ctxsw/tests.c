@@ -1,12 +1,13 @@
 /* The tests of the ctxsw lab: ctxsw alone, then first frames, then the whole kernel. */
 #include "bench.h"
-#include "whole.h"
+#include "holding.h"
+#include "starting.h"
 
 #include "kernel/interrupt.h"
 
 #define SWITCH_ADVICE "Store sp through r0, and then load it through r1."
 #define FRAME_ADVICE                                                                   \
-    "The first frame goes below base, in the very layout that your ctxsw loads."
+    "The first frame goes below base, in exactly the layout that your ctxsw loads."
 
 #define SPARE_IRQ 1
 #define MODE_BITS (PSR_MODE | PSR_THUMB | PSR_FIQ_MASKED | PSR_IRQ_MASKED)
@@ -50,12 +51,20 @@ static void expect_registers(const struct context *context)
               context->pid, context->left.r[n], n, seen.r[n], origin_of(seen.r[n]));
 }
 
+static void expect_load_through_argument(void)
+{
+    CHECK(!takes_new_as_sp,
+          "ctxsw put its second argument itself in sp. That is the address of the new "
+          "process's prstkptr, so load sp from the word that it points at.");
+}
+
 TEST(continues, 11, "the new process returns from its own call of ctxsw", SWITCH_ADVICE)
 {
     bench_start(2);
     CHECK(!takes_new_first,
           "ctxsw saved the old process through its second argument. The first, in r0, "
           "is for the old process, and the second, in r1, for the new.");
+    expect_load_through_argument();
     switch_to(A, B);
     switch_to(B, A);
 }
@@ -138,7 +147,8 @@ static void expect_own_stack_kept(const struct context *context)
           "kernel.");
 }
 
-TEST(own_place, 8, "each stopped process is kept apart, and no other memory changes",
+TEST(own_place, 8,
+     "each stopped process has its own place, and no other memory changes",
      SWITCH_ADVICE)
 {
     struct context *running = A;
@@ -159,6 +169,7 @@ TEST(own_place, 8, "each stopped process is kept apart, and no other memory chan
 TEST(itself, 4, "a switch from a process to itself just returns", SWITCH_ADVICE)
 {
     bench_start(2);
+    expect_load_through_argument();
     switch_to(A, B);
 
     bool8 keeps_sp = seen.sp == B->left.sp; /* or other tests have marked these */
@@ -179,61 +190,6 @@ TEST(itself, 4, "a switch from a process to itself just returns", SWITCH_ADVICE)
 /* ---- A first frame, loaded by ctxsw. ---- */
 
 #define BELOW_SP "Once interrupts are enabled, anything below sp may be overwritten."
-
-static const char *start_advice =
-    "The first frame must match what ctxsw loads, word for word.";
-static uint32 given[CREATE_MAXARGS];
-
-struct arguments { /* passed by value, these lie just where further arguments would */
-    uint32 words[CREATE_MAXARGS];
-};
-
-static uint32 *top_of_next_stack(void)
-{
-    char *base = getstk(STACK);
-
-    freestk(base, STACK);
-    return (uint32 *)base;
-}
-
-static void expect_function(void)
-{
-    for (uint32 i = 0; i < CREATE_MAXARGS; i++)
-        CHECK(seen.pc != given[i],
-              "A new process should begin at its function, but came to the value of "
-              "argument %u. %s",
-              i + 1, start_advice);
-    expect_arrival((uintptr)bench_function, "the new process's function", start_advice);
-}
-
-/* A wrong pc alone fails only `starts`. But beside another fault, it is the cause. */
-#define CHECK_START(claim, ...)                                                        \
-    ((claim) ? (void)0 : (expect_function(), lab_fail(__VA_ARGS__)))
-
-/* Makes a process on a stack that is not clean, and switches to it. */
-static pid32 start_process(uint32 nargs)
-{
-    uint32 *base = top_of_next_stack();
-    struct arguments arguments;
-
-    for (int32 i = -200; i < 16; i++)
-        base[i] = NOWHERE + 0x800;
-    for (uint32 i = 0; i < CREATE_MAXARGS; i++)
-        arguments.words[i] = given[i] = lab_random(0x10000000, 0x1BFFFFFF) << 2;
-    lab_step("creating a process with %u arguments", nargs);
-    next_on_return = bench_return;
-
-    pid32 pid = unwrapped_create(bench_function, STACK, LOW, "new", nargs, arguments);
-
-    CHECK(pid != SYSERR, "create returned SYSERR for a process with %u arguments.",
-          nargs);
-    lab_step("switching to a new process with %u arguments", nargs);
-    call_ctxsw(A, pid);
-    CHECK_START(is_in_stack(seen.sp, pid),
-                "The function begins with sp at 0x%08X, which is not in its stack.",
-                seen.sp);
-    return pid;
-}
 
 TEST(starts, 7, "a new process begins at its function, on its own stack, with r11 at 0",
      FRAME_ADVICE)
@@ -261,17 +217,20 @@ TEST(arguments, 8, "it has its arguments, in r0 to r3 and on the stack", FRAME_A
             "With %u arguments, sp is 0x%08X, which is not the address of a word.",
             nargs, seen.sp);
         for (uint32 i = 0; i < nargs && i < 4; i++)
+            CHECK_START(seen.r[i] == given[i],
+                        "Argument %u of %u is 0x%08X, but the function finds r%u "
+                        "holding 0x%08X%s.",
+                        i + 1, nargs, given[i], i, seen.r[i],
+                        argument_origin(seen.r[i]));
+        for (uint32 i = 4; i < nargs; i++) {
+            uint32 word = ((uint32 *)seen.sp)[i - 4];
+
             CHECK_START(
-                seen.r[i] == given[i],
-                "Argument %u of %u is 0x%08X, but the function finds 0x%08X in r%u%s.",
-                i + 1, nargs, given[i], seen.r[i], i, origin_of(seen.r[i]));
-        for (uint32 i = 4; i < nargs; i++)
-            CHECK_START(
-                ((uint32 *)seen.sp)[i - 4] == given[i],
-                "Argument %u of %u is 0x%08X, but the function finds 0x%08X at sp + "
-                "%u. "
-                "The fifth is at sp itself, and any padding goes above the last.",
-                i + 1, nargs, given[i], ((uint32 *)seen.sp)[i - 4], 4 * (i - 4));
+                word == given[i],
+                "Argument %u of %u is 0x%08X, but the word at sp + %u is 0x%08X%s. "
+                "The fifth belongs at sp itself, and the others follow it upward.",
+                i + 1, nargs, given[i], 4 * (i - 4), word, argument_origin(word));
+        }
     }
 }
 
@@ -362,42 +321,6 @@ TEST(returns, 6, "when its function returns, it goes to on_return",
 }
 
 /* ---- The whole kernel. ---- */
-
-__asm__(
-    ".pushsection .text; .align 2; .global holds_across, holds_for\n"
-    "bench holds_across\n"
-    "   push {r1, r4-r11, lr}\n"
-    "   .irp n, 4, 5, 6, 7, 8, 9, 10, 11; add r\\n, r1, #\\n; .endr\n"
-    "   blx r0\n"
-    "   ldr r0, [sp]\n"
-    "   .irp n, 4, 5, 6, 7, 8, 9, 10, 11; sub r\\n, r\\n, #\\n; .endr\n"
-    "   cmp r4, r0\n"
-    "   b 2f\n"
-    "bench holds_for\n"
-    "   push {r1, r4-r11, lr}\n"
-    "   .irp n, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14; add r\\n, r1, #\\n; .endr\n"
-    "1: subs r0, r0, #1\n"
-    "   bne 1b\n"
-    "   .irp n, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14; sub r\\n, r\\n, #\\n; .endr\n"
-    "   cmp r0, #0\n"
-    "   ldr r0, [sp]\n"
-    "   .irp n, 1, 2, 3, 4, 12, 14; cmpeq r\\n, r0; .endr\n"
-    "2: .irp n, 5, 6, 7, 8, 9, 10, 11; cmpeq r\\n, r0; .endr\n"
-    "   moveq r0, #1\n"
-    "   movne r0, #0\n"
-    "   pop {r1, r4-r11, pc}\n"
-    ".popsection");
-
-static void idle(void)
-{
-    while (TRUE)
-        continue;
-}
-
-void start_idler(void)
-{
-    lab_spawn(idle, 1, 0, 0);
-}
 
 static char order[20];
 static int32 turns;

@@ -2,10 +2,11 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 from debugging import functions, session
-from support import ROOT, vexin
+from support import ROOT, skip_without_sandbox, vexin
 
 LAYOUTS = ROOT / "labs/ctxsw/right"
 SLOW = pytest.mark.long
@@ -31,6 +32,25 @@ def folder(tmp_path):
     return tmp_path
 
 
+def kernel(layout, folder):
+    """A solution to the ctxsw lab. One of them adds a field to today's process.h."""
+    if layout != "in-the-table":
+        return LAYOUTS / layout
+    copy = shutil.copytree(ROOT / "tests/debug/in_the_table", folder / layout)
+    header = (ROOT / "include/process.h").read_text()
+    field = "char *prstkptr;"
+    assert header.count(field) == 1
+    (copy / "process.h").write_text(header.replace(field, f"{field} uint32 prregs[9];"))
+    return copy
+
+
+@SLOW
+def test_the_lab_accepts_registers_in_the_process_table(folder):
+    skip_without_sandbox()
+    done = vexin("lab", "grade", "ctxsw", kernel("in-the-table", folder))
+    assert "Score: 100/100" in done.stdout, done.stdout + done.stderr
+
+
 @SLOW
 @pytest.mark.parametrize(
     "layout, option",
@@ -42,7 +62,9 @@ def folder(tmp_path):
     ],
 )
 def test_a_report_finds_where_a_process_stopped(folder, layout, option):
-    done = vexin("run", "prog.c", "--kernel", LAYOUTS / layout, option, cwd=folder)
+    done = vexin(
+        "run", "prog.c", "--kernel", kernel(layout, folder), option, cwd=folder
+    )
     assert done.returncode == 3, done.stderr
     assert not re.search(r"fault|warning|damaged|#\d+ \?", done.stderr), done.stderr
     assert re.search(r'"new" .* never resumed\n(?! +#)', done.stderr), done.stderr
@@ -56,7 +78,7 @@ def test_a_report_finds_where_a_process_stopped(folder, layout, option):
 )
 def test_gdb_shows_another_layout_and_accuses_nothing(folder, layout):
     said = session(
-        f"prog.c --kernel {shlex.quote(str(LAYOUTS / layout))}",
+        f"prog.c --kernel {shlex.quote(str(kernel(layout, folder)))}",
         *("break inspect", "continue", "xinu check", "xinu bt waiter"),
         *("xinu bt spinner", "xinu bt new", "xinu frame waiter", "xinu frame new"),
         cwd=folder,

@@ -1,4 +1,4 @@
-/* r4 to r11 and the pc are kept in the process table, just after prstkptr. */
+/* r4 to r11 and the pc are kept in the process table: prregs, just after prstkptr. */
 #include "arch/arm/asm.h"
 
     .text
