@@ -22,6 +22,7 @@ from .submission import Taken
 
 _KINDS_OF_FINDING = {"interrupts", "bounds"}  # as labs/harness/watch.c names them
 _FINDINGS_SHOWN = 3
+_FROM_A_STUB = "is not written yet"  # which is all the advice that is needed
 _MOST_FORGIVEN = 5  # instructions: one pointer may be used in several
 _LABEL = re.compile(r"([\w.?]+) \[(0x[0-9a-f]{8})\]")
 # Frames of a backtrace that are the grader's machinery, and would only distract.
@@ -118,7 +119,7 @@ class Grader:
                 )
         if outcome.reports:
             said.append(self._with_lines(shortened(outcome.reports) + "\n", built))
-        if not outcome.failure:
+        if not outcome.failure and _FROM_A_STUB not in outcome.reports:
             said.append(f"What to look at: {test.advice}")
         if outcome.console.strip():
             printed = textwrap.indent(shortened(outcome.console, 15, 160), "  | ")

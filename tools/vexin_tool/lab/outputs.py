@@ -40,7 +40,7 @@ def _indented(output: str) -> list[str]:
     return [
         textwrap.fill(
             line,
-            _WIDTH if line[0].isalnum() else 10_000,
+            10_000 if line[0].isspace() else _WIDTH,
             initial_indent=margin,
             subsequent_indent=margin,
             break_long_words=False,
@@ -72,7 +72,7 @@ def feedback(grader: Grader, result: Result, explained: int | None = None) -> st
             hints.add(advice)
         lines += _indented(mark.output)
     if held_back:
-        lines += ["", "For the hint of any one failure: make grade TEST=name"]
+        lines += ["", "To read about any one failure: make grade TEST=name"]
     lines += [""] * was_run + [f"Score: {out_of(result.score, result.max_score)}", ""]
     return "\n".join(lines)
 
