@@ -12,7 +12,7 @@
 #include "checks/trace.h"
 #include "kernel/facts.h"
 
-#define NODES       12 /* of the free list, round the block that was last touched */
+#define NODES       12 /* of the free list, around the block that was last touched */
 #define FRAME_WORDS 24 /* a first frame, with some arguments and STACKMAGIC */
 
 static struct {

@@ -3,7 +3,7 @@
 
 #include <kernel.h>
 
-/* It counts 24 million times a second, and so wraps round after 179 s. */
+/* It counts 24 million times a second, and so wraps around after 179 s. */
 uint32 getticks(void);
 
 /* These wait in a loop, and do not give up the processor. */

@@ -1,5 +1,5 @@
 /*
- * A test program is a list of CASEs. The host boots it afresh for each, and names the
+ * A test program is a list of CASEs. The host boots it again for each, and names the
  * case in a boot option. After a case the kernel's invariants must hold, and unless
  * the case says KEEPS_MEMORY, every byte must be back. Then main returns the run's key.
  */

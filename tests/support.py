@@ -107,7 +107,7 @@ def cases_in(name):
 
 
 def boot_case(name, case, fast=False, settings=(), timeout=PATIENCE, **boot_options):
-    """Boot afresh and run one CASE. Returns its transcript, and whether it finished.
+    """Boot again and run one CASE. Returns its transcript, and whether it finished.
 
     The proof of finishing is a random key, sent back over the second UART, so a hang,
     a panic or an early halt cannot look like one.

@@ -63,5 +63,5 @@ VEXIN_INLINE void vm_keep_time(uint32 round)
         vm_let_clock_tick();
 }
 
-/* Milliseconds since boot. They wrap round, so compare only differences. */
+/* Milliseconds since boot. They wrap around, so compare only differences. */
 uint32 vm_now(void);

@@ -51,8 +51,9 @@ void audit_switch(pid32 from, pid32 to)
             "resched found nobody to run. If you changed it, it must put the "
             "old process back, and mark the new one PR_CURR.";
     } else if (is_real && from == currpid && proctab[to].prstate != PR_CURR) {
-        mistake.cause = "ctxsw was given its arguments the wrong way round, or currpid "
-                        "is not set yet";
+        mistake.cause =
+            "ctxsw was given its arguments the wrong way around, or currpid "
+            "is not set yet";
         mistake.hint = "Set currpid, and then pass the old prstkptr's address first.";
         from = to;
     } else if (is_real && Defer.ndefers > 0) {

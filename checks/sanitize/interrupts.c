@@ -97,5 +97,5 @@ void check_table_access(struct site *site, uintptr address, bool8 stores)
              stores ? "changes" : "walks", table))
         warning_close(
             "An interrupt could come halfway through, and let another process in. "
-            "Put disable and restore round it.");
+            "Put disable and restore around it.");
 }

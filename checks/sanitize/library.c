@@ -312,7 +312,7 @@ void check_arithmetic(struct site *site)
                           "signed overflow: %lld %s %lld does not fit in %s", left,
                           site->text, operand_of(type, hook_argument(2)), type->name)) {
         warning_close(
-            "Use long long, or an unsigned type if it is meant to wrap round.");
+            "Use long long, or an unsigned type if it is meant to wrap around.");
     }
 }
 

@@ -261,7 +261,7 @@ void system_call_check(struct site *site, struct pending *call)
         if (is_of_the_kernel(site) && hook_interrupts_enabled() &&
             warn(site, OF_CALLS, "%s calls %s with interrupts enabled",
                  site->function->name, site->text))
-            warning_close("Kernel code must disable interrupts round resched, ready "
+            warning_close("Kernel code must disable interrupts around resched, ready "
                           "and the queue calls.");
         return;
     }

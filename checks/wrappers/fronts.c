@@ -38,7 +38,7 @@ FRONT(pid32, dequeue, (qid16 q), ONLY_IF(!isbadqid(q), dequeue(q)))
 FRONT(pid32, getfirst, (qid16 q), ONLY_IF(!isbadqid(q), getfirst(q)))
 FRONT(pid32, getlast, (qid16 q), ONLY_IF(!isbadqid(q), getlast(q)))
 
-/* The device switch disables interrupts for a driver. A program may go round it. */
+/* The device switch disables interrupts for a driver. A program may go around it. */
 FRONT(devcall, ttygetc, (struct dentry * tty), ONLY_IF(TRUE, ttygetc(tty)))
 FRONT(devcall, ttyputc, (struct dentry * tty, int32 c), ONLY_IF(TRUE, ttyputc(tty, c)))
 

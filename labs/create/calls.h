@@ -87,7 +87,7 @@ static inline pid32 plain_create(uint32 ssize, pri16 priority, const char *name,
 }
 
 /* Puts right what `table_entry` and `stack` mark, so that it costs no other test. */
-static inline void mend(pid32 pid, pri16 priority, uint32 *base, uint32 length)
+static inline void repair(pid32 pid, pri16 priority, uint32 *base, uint32 length)
 {
     intmask mask = disable();
     struct procent *entry = &proctab[pid];
@@ -102,7 +102,7 @@ static inline void mend(pid32 pid, pri16 priority, uint32 *base, uint32 length)
         *base = STACKMAGIC;
     }
     entry->prstklen = length;
-    lab_mend_prcount();
+    lab_repair_prcount();
     restore(mask);
 }
 
@@ -112,7 +112,7 @@ static inline pid32 must_create(uint32 ssize, pri16 priority, const char *name,
     uint32 *base = next_base(), free_before = memlist.mlength;
     pid32 pid = plain_create(ssize, priority, name, nargs);
 
-    mend(pid, priority, base, free_before - memlist.mlength);
+    repair(pid, priority, base, free_before - memlist.mlength);
     return pid;
 }
 
@@ -124,7 +124,7 @@ static inline void discard(pid32 pid)
     if (proctab[pid].prstate == PR_READY)
         getitem(pid);
     proctab[pid].prstate = PR_FREE;
-    lab_mend_prcount();
+    lab_repair_prcount();
     restore(mask);
 }
 

@@ -23,7 +23,7 @@ static void run_to_its_end(uint32 nargs)
                                  GIVEN, GIVEN);
 
     expect_pid(pid, STACK, HIGH, nargs);
-    mend(pid, HIGH, base, free_before - memlist.mlength);
+    repair(pid, HIGH, base, free_before - memlist.mlength);
     for (uint32 i = 1; i < nargs; i++)
         wanted = wanted * 31 + given[(i - 1) % MOST];
     resume(pid);

@@ -450,7 +450,7 @@ static void expect_next_slot(void)
           "at every slot.",
           last_made, wanted, pid);
     proctab[last_made = pid].prstate = PR_SUSP;
-    lab_mend_prcount();
+    lab_repair_prcount();
 }
 
 TEST(slots, 4, "pids are used in rotation, and every slot can be used",

@@ -32,7 +32,7 @@ static inline void expect_child(pid32 result)
 }
 
 /* Puts right what `table_entry` and `child_returns` mark, before the child runs. */
-void mend_child(pid32 child);
+void repair_child(pid32 child);
 
 /* The child goes on. The parent stops here, so that its stack stays as it was. */
 #define FORK_AND_PARK()                                                                \
@@ -42,7 +42,7 @@ void mend_child(pid32 child);
                                                                                        \
         if (!IN_CHILD) {                                                               \
             expect_child(result);                                                      \
-            mend_child(result);                                                        \
+            repair_child(result);                                                      \
             resched_cntl(DEFER_STOP);                                                  \
             suspend(parent);                                                           \
         }                                                                              \

@@ -62,7 +62,7 @@ static void check_chain(struct switch_frame *copy, struct procent *child)
         records, theirs);
 }
 
-void mend_child(pid32 child)
+void repair_child(pid32 child)
 {
     struct switch_frame *copy = counterpart(child, pushed);
 
@@ -367,7 +367,7 @@ static process fork_with_mask(void)
 
     if (!IN_CHILD) {
         expect_child(result);
-        mend_child(result);
+        repair_child(result);
         resched_cntl(DEFER_STOP);
     }
     lab_expect_interrupts(enabled, IN_CHILD ? "In the child, fork" : "fork");

@@ -214,7 +214,7 @@ void lab_check_kernel(const char *after)
     restore(mask);
 }
 
-void lab_mend_prcount(void)
+void lab_repair_prcount(void)
 {
     intmask mask = disable();
 

@@ -74,7 +74,7 @@ void lab_check_kernel(const char *after);
  * For a test that does not mark these, so that one slip does not fail it too. The first
  * sets prcount to the number of live processes. The second lets a word lie anywhere.
  */
-void lab_mend_prcount(void);
+void lab_repair_prcount(void);
 void lab_allow_misalignment(void);
 
 /*

@@ -21,7 +21,7 @@ TEST(suspended, 8, "a suspended process's slot becomes free",
         CHECK(prcount == 3,
               "prcount was 4 before kill(%d), and is now %d. It should fall by one.",
               pid, prcount);
-        mend(pid, 0);
+        repair(pid, 0);
     }
     CHECK(proctab[bystander].prstate == PR_SUSP && proctab[currpid].prstate == PR_CURR,
           "kill changed the state of some process other than its victim.");
@@ -240,7 +240,7 @@ TEST(parent, 6, "the victim's pid is sent to its parent",
     CHECK(unwrapped_kill(child) != SYSERR && recvclr() == 1234,
           "The parent had an unread message. It must keep that one, and kill must "
           "still succeed.");
-    mend(child, 0);
+    repair(child, 0);
 }
 
 static process watch_child(pid32 *child, void *function)
@@ -260,7 +260,7 @@ static process watch_child(pid32 *child, void *function)
     return stay();
 }
 
-TEST(parent_wakes_last, 6, "no other process runs until the victim is wholly gone",
+TEST(parent_wakes_last, 6, "no other process runs until the victim is completely gone",
      "A deferral that is opened must be closed. A process that kills itself must not "
      "return from kill: close every deferral, and then call resched.")
 {
@@ -275,7 +275,7 @@ TEST(parent_wakes_last, 6, "no other process runs until the victim is wholly gon
           !proctab[parent].prhasmsg ? "It was sent nothing."
           : Defer.ndefers > 0 ? "It has the message, but kill left a deferral open."
                               : "It has the message, but no resched followed.");
-    mend(child, 0);
+    repair(child, 0);
     parent = lab_spawn(watch_child, HIGH, (int32)&child, (int32)just_return);
     sleepms(5);
     CHECK(went_on[parent], "A process returned, and its parent did not hear of it.");
@@ -310,7 +310,7 @@ static void check_orphans(bool8 kills_itself)
         send(parent, 0);
     else
         unwrapped_kill(parent);
-    mend(parent, 0);
+    repair(parent, 0);
     CHECK(proctab[other].prparent == orphans[0],
           "A process died, and its grandchild's prparent changed. Only its own "
           "children become orphans.");
@@ -404,7 +404,7 @@ TEST(deferred, 3, "kill works while its caller has rescheduling deferred",
           "The caller had one deferral open, and after killing another process has %d. "
           "Close only what kill opened, unless the caller is the victim.",
           Defer.ndefers);
-    mend(pid, 0);
+    repair(pid, 0);
     for (int32 deferrals = 1; deferrals <= 3; deferrals++) {
         expect_slot_free(lab_spawn(end_itself, HIGH, deferrals, 0));
         CHECK(
@@ -412,7 +412,7 @@ TEST(deferred, 3, "kill works while its caller has rescheduling deferred",
             "A process killed itself with %d deferrals open, and Defer.ndefers is now "
             "%d, not 0.",
             deferrals, Defer.ndefers);
-        lab_mend_prcount();
+        lab_repair_prcount();
     }
 }
 
@@ -471,7 +471,7 @@ static void make_victim(void)
         signs_when_dead = signs();
         if (firstid(readylist) == doomed)
             getitem(doomed);
-        mend(doomed, 0);
+        repair(doomed, 0);
     }
     doomed = create(stay, MINSTK, LOW, "victim", 0);
     resume(doomed);

@@ -52,12 +52,12 @@ static inline pid32 suspended(void)
  * Each test marks one thing. These put right what other tests mark, so that a slip
  * there costs this one nothing.
  */
-static inline void mend(pid32 pid, int32 deferrals)
+static inline void repair(pid32 pid, int32 deferrals)
 {
     intmask mask = disable();
 
     proctab[pid].prstate = PR_FREE;
-    lab_mend_prcount();
+    lab_repair_prcount();
     Defer.ndefers = deferrals + 1;
     resched_cntl(DEFER_STOP);
     restore(mask);
@@ -72,7 +72,7 @@ static inline void check_tables(const char *after)
         parents[pid] = proctab[pid].prparent;
         proctab[pid].prparent = NULLPROC;
     }
-    lab_mend_prcount();
+    lab_repair_prcount();
     lab_check_kernel(after);
     for (pid32 pid = 0; pid < NPROC; pid++)
         proctab[pid].prparent = parents[pid];
@@ -94,7 +94,7 @@ static inline void must_kill(pid32 pid)
     unwrapped_kill(pid);
     if (prcount == count)
         expect_slot_free(pid);
-    mend(pid, deferrals);
+    repair(pid, deferrals);
 }
 
 /* What kill gets right in the simplest case. Other tests hold it only to that much. */
@@ -110,7 +110,7 @@ static inline void calibrate(void)
     frees_stacks = memlist.mlength == free_before;
     frees_slots = proctab[pid].prstate == PR_FREE;
     counts_down = prcount == count;
-    mend(pid, 0);
+    repair(pid, 0);
     recvclr();
 }
 

@@ -66,7 +66,7 @@ TEST(getmem_splits, 10, "getmem cuts the low end off a larger block",
 }
 
 TEST(getmem_first_fit, 8, "getmem takes the first block that is large enough",
-     "The walk must move on to mnext each time round, and stop at NULL.")
+     "The walk must move on to mnext each time around, and stop at NULL.")
 {
     uint32 size = any_size(64, 200);
 
@@ -255,10 +255,10 @@ TEST(freemem_refuses, 10, "freemem refuses a block that it must not take",
     try_freemem(HEAP - 16, 24, SYSERR, outside);
     try_freemem(HEAP, 8, SYSERR, outside);
     try_freemem(2048, 0xFFFFFFFF, SYSERR, "A size this near 2^32 rounds up to 0.");
-    try_freemem(2048, 0xFFFFFF00, SYSERR, "Its end wraps round past 2^32.");
+    try_freemem(2048, 0xFFFFFF00, SYSERR, "Its end wraps around past 2^32.");
     for (uint32 i = 0; i < TOO_LARGE; i++)
         try_freemem(2048, far_too_large[i], SYSERR,
-                    "Its end lies outside the heap, or wraps round.");
+                    "Its end lies outside the heap, or wraps around.");
 }
 
 static void lay_out(void)

@@ -18,7 +18,7 @@ TEST(long_series, 10, "the records stay right while many owners come and go",
     for (int32 step = 0; step < 450; step++) {
         uint32 who = lab_random(0, OWNERS - 1), which = lab_random(0, BLOCKS - 1);
 
-        if (step % 4 == 3) { /* often enough for the pids to go round */
+        if (step % 4 == 3) { /* often enough for the pids to go around */
             kill(pids[who]);
             for (int32 i = 0; i < BLOCKS; i++) {
                 if (blocks[i].size > 0 && owner_of[i] == who) {

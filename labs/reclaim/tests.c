@@ -186,7 +186,7 @@ static void expect_refused(uint32 nbytes)
 
     CHECK(getmem(nbytes) == FAILED && getmem_shared(nbytes) == FAILED,
           "getmem and getmem_shared must still refuse %u bytes. Adding to a size near "
-          "2^32 wraps round to a small one.",
+          "2^32 wraps around to a small one.",
           nbytes);
     CHECK(
         memlist.mlength == free_before,
@@ -248,7 +248,7 @@ static void ask_with_little_free(uint32 nbytes, uint32 left, uint32 apart)
         CHECK(block != FAILED || memlist.mlength == free_before,
               "With %u bytes free, a request for %u failed, and %u are free now. If "
               "there "
-              "is room for the block but not for its record, or the other way round, "
+              "is room for the block but not for its record, or the other way around, "
               "give back the one that you took, and keep no record of a request that "
               "failed.",
               free_before, nbytes, memlist.mlength);

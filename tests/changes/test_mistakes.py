@@ -35,7 +35,7 @@ def edited(folder, path, old, new):
             "proc/resched.c",
             "&old->prstkptr, &new->prstkptr",
             "&new->prstkptr, &old->prstkptr",
-            "the wrong way round",
+            "the wrong way around",
         ),
         (
             "proc/resched.c",

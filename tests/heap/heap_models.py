@@ -132,7 +132,7 @@ class Buddy:
 
 
 class LazyBuddy(Buddy):
-    """Works the slack out afresh each time, as allocated less locally free."""
+    """Works the slack out again each time, as allocated less locally free."""
 
     def __init__(self, region):
         super().__init__(region)

@@ -44,7 +44,7 @@ static void leave(pid32 pid)
 /* ---- Zombies. ---- */
 
 /*
- * kill has freed its slot, and nobody has run since. The checks round kill call this.
+ * kill has freed its slot, and nobody has run since. The checks around kill call this.
  */
 void user_keep_slot(pid32 pid)
 {

@@ -1,11 +1,11 @@
-/* A record and sentinels round each block of malloc. */
+/* A record and sentinels around each block of malloc. */
 #include <stdlib.h>
 
 #include "checks/audit/malloc_blocks.h"
 #include "checks/sanitize/attach.h"
 #include "checks/wrappers/wrapper.h"
 
-/* A size that would wrap round is still far too large without its wrapping. */
+/* A size that would wrap around is still far too large without its wrapping. */
 static size_t wrapped(size_t size)
 {
     return size + MALLOC_WRAPPING > size ? size + MALLOC_WRAPPING : size;

@@ -164,7 +164,7 @@ CASE(handler_faults)
     interrupt_with(faulty_handler);
 }
 
-/* The null process is made to start afresh in this function. */
+/* The null process is made to start again in this function. */
 CASE(null_process_blocks)
 {
     ((uint32 *)proctab[NULLPROC].prstkptr)[14] = (uint32)receive;

@@ -60,7 +60,7 @@ static inline void expect_all_back(void)
 }
 
 /*
- * Counts frames and slots afresh from the page tables. The daemon may hold a cluster.
+ * Counts frames and slots again from the page tables. The daemon may hold a cluster.
  */
 static inline void audit(void)
 {

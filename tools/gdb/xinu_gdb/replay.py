@@ -112,7 +112,7 @@ def _explain_watchpoint() -> None:
             print(f"It changes {expression}\nOld value = {old}\nNew value = {new}")
     for watchpoint in _watchpoints():
         watchpoint.enabled = False
-        watchpoint.enabled = True  # which makes gdb read the value afresh
+        watchpoint.enabled = True  # which makes gdb read the value again
     gdb.execute("frame")
 
 

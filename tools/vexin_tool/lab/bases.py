@@ -1,4 +1,4 @@
-"""The trusted part of an image: the kernel round the student's files, in each edition.
+"""The trusted part of an image: the kernel around the student's files, in each edition.
 
 It is built from the handout's tree, which holds no solution. Only what a header of the
 student's touches is compiled again for a submission, and that in the sandbox.

@@ -3,13 +3,13 @@
 
 /*
  * Puts size bytes, a multiple of 8, on the list. Returns SYSERR, and changes nothing,
- * if they are misaligned, not wholly inside the heap, or partly free already.
+ * if they are misaligned, not entirely inside the heap, or partly free already.
  */
 static status give_back(char *start, uint32 size)
 {
     uintptr first = (uintptr)start, last = first + size - 1;
 
-    /* last < first if the size is 0, or so large that the sum wrapped round. */
+    /* last < first if the size is 0, or so large that the sum wrapped around. */
     if (truncmb(first) != first || first < (uintptr)minheap || last < first ||
         last > (uintptr)maxheap)
         return SYSERR;
