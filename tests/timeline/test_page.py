@@ -168,6 +168,41 @@ def test_a_changed_kernels_states_and_queues_are_drawn(page, tmp_path):
     )
 
 
+OTHER_KEYS = """#include <xinu.h>
+int32 now;
+status insertd(pid32 p, qid16 q, int32 ms) { return insert(p, q, -now - ms); }
+void clkhandler(void) {
+    for (now++; nonempty(sleepq) && -firstkey(sleepq) <= now;) ready(dequeue(sleepq));
+}
+status ready(pid32 p) {
+    proctab[p].prstate = PR_READY; insert(p, readylist, 7); resched(); return OK;
+}"""
+
+
+def test_a_queues_label_claims_only_what_its_keys_show(page, tmp_path):
+    (tmp_path / "k.c").write_text(OTHER_KEYS)
+    body = 'void main(void) { resume(create(getpid, 999, 9, "low", 0)); sleepms(5); }'
+    browser = page(program_in(tmp_path, body), "--kernel", tmp_path / "k.c")
+    step_to(browser, "low (pid 2) joins the ready list")
+    assert re.search(r"readylist\s+other keys", browser.text("queues"))
+    step_to(browser, "joins the sleep queue")
+    queues = browser.text("queues")
+    assert re.search(r"readylist\s+by priority", queues)  # only the null process
+    assert re.search(r"sleepq\s+other keys\s+Main process\s+pid 1, key -\d", queues)
+
+
+def test_names_and_the_frame_follow_the_cursor(page, tmp_path):
+    body = """void low(void) { semcreate(0); }
+    void main(void) { resume(create(low, 999, 9, "low", 0)); chprio(1, 33); }"""
+    browser = page(program_in(tmp_path, body))
+    step_to(browser, "create makes low")
+    assert "pid 1, priority 20" in browser.text("names")
+    step_to(browser, "chprio sets")
+    assert "pid 1, priority 33" in browser.text("names")
+    step_to(browser, "semcreate makes")
+    assert browser.text("frame-title") == "Saved frame of low (pid 2)"
+
+
 GDB_TABLES = """
 import json
 def word(text):

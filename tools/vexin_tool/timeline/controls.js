@@ -24,6 +24,7 @@ function goTo(index) {
   view.moment = Math.min(time, total);
   view.settled = next - 1;
   drawStep();
+  drawNames();
   const length = view.to - view.from;
   if (view.moment < view.from || view.moment > view.to) show(time - length / 2, length);
   else drawMoment();

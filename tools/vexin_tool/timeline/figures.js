@@ -41,11 +41,17 @@ const chain = (head, boxes, last) => element("div", "chain", head,
 const box = (className, first, second) =>
   element("span", `box ${className}`, element("span", "", first), element("small", "", second));
 
+// A changed kernel may give the keys of these two queues another meaning.
+const isByPriority = (members = []) => members.every(({ key, priority }, i) =>
+  key === priority && (i === 0 || members[i - 1].key >= key));
+const isOfDifferences = (members = []) => members.every(({ key }) => key >= 0);
+
 function queueChain(before, after, queue, head) {
   const members = after.queues.get(queue) ?? [], isSorted = !semaphoreOn(after, queue);
+  const isTimed = queue === after.sleepq && isOfDifferences(members);
   const boxes = members.slice(0, MOST_NODES).map(({ pid, name, key }) => {
     const old = before.processes.get(pid);
-    const detail = queue === after.sleepq ? `, +${number(key)} ms` : isSorted ? `, key ${key}` : "";
+    const detail = isTimed ? `, +${number(key)} ms` : isSorted ? `, key ${key}` : "";
     return box(marked(old?.queue !== queue), name, `pid ${pid}${detail}`);
   });
   const left = members.length - boxes.length;
@@ -60,9 +66,10 @@ function drawQueues(before, after) {
     !isKernels || after.queues.has(queue) || before.queues.has(queue));
   const others = [...after.queues.keys()].filter((queue) =>
     queue !== after.readylist && queue !== after.sleepq && !semaphoreOn(after, queue));
+  const ready = after.queues.get(after.readylist), sleepers = after.queues.get(after.sleepq);
   $("queues").replaceChildren(
-    plain(after.readylist, "readylist", "by priority"),
-    plain(after.sleepq, "sleepq", "differences"),
+    plain(after.readylist, "readylist", isByPriority(ready) ? "by priority" : "other keys"),
+    plain(after.sleepq, "sleepq", isOfDifferences(sleepers) ? "differences" : "other keys"),
     ...others.map((queue) => plain(queue, `queue ${queue}`, "from newqueue")),
     ...semaphores.map(({ id, name, count, queue }) => queueChain(before, after, queue,
       box(marked(before.semaphores.get(id)?.count !== count, "head"),
@@ -128,10 +135,12 @@ function drawSource(step) {
     ? [`${line}, in ${name}:  `, element("code", "", source)] : []);
 }
 
-// Unless the reader has chosen one, the frame that this step built or saved.
+// Unless the reader has chosen one, the live process whose frame was last built or saved.
 function processOfInterest(index) {
+  const { processes } = tablesAfter(index);
   for (let at = index; at >= 0 && at > index - 200; at--) {
-    const event = steps[at].events.find(([kind]) => kind === "create" || kind === "switch");
+    const event = steps[at].events.find(([kind, pid]) =>
+      (kind === "create" || kind === "switch") && processes.has(pid));
     if (event) return event[1];
   }
   return 0;

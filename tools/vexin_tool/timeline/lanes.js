@@ -61,7 +61,8 @@ for (const lane of lanes) {
 const blocks = run.blocks.map(([address, size, start, end, lane, isStack]) =>
   ({ address, size, start, end: end ?? Infinity, lane, isStack }));
 
-const view = { from: 0, to: total, width: 1, rows: [], moment: 0, settled: 0, dragged: 0 };
+const view = { from: 0, to: total, width: 1, rows: [], shown: [], moment: 0, settled: 0,
+               dragged: 0 };
 const xOf = (time) => GUTTER + (time - view.from) / (view.to - view.from) * view.width;
 const timeOf = (x) => view.from + (x - GUTTER) / view.width * (view.to - view.from);
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
@@ -226,9 +227,15 @@ function drawMarks(pen, lane, top, topOf) {
   }
 }
 
-function nameOf(lane, top) {
+// The priority at the cursor. Outside its life, a process has the one it was created with.
+function priorityOf(lane, tables) {
+  const time = steps[cursor.step]?.time, isAlive = lane.spans[0].time <= time && time <= lane.end;
+  return (isAlive && tables.processes.get(lane.pid) || lane).priority;
+}
+
+function nameOf(lane, top, tables) {
   const name = document.createElement("div"), more = document.createElement("span");
-  more.textContent = `  pid ${lane.pid}, priority ${lane.priority}`;
+  more.textContent = `  pid ${lane.pid}, priority ${priorityOf(lane, tables)}`;
   name.append(lane.name, more);
   name.style.top = `${top + BAR_TOP - 3}px`;
   return name;
@@ -254,7 +261,13 @@ function drawLanes() {
   const topOf = new Map(shown.map((lane, i) => [lane.index, (first + i) * ROW - scroll]));
   for (const lane of shown) drawMarks(pen, lane, topOf.get(lane.index), topOf);
   for (const lane of shown) drawSpans(pen, lane, topOf.get(lane.index) + BAR_TOP);
-  $("names").replaceChildren(...shown.map((lane, i) => nameOf(lane, (first + i) * ROW)));
+  view.shown = shown.map((lane, i) => [lane, (first + i) * ROW]);
+  drawNames();
+}
+
+function drawNames() {
+  const tables = tablesAfter(cursor.step);
+  $("names").replaceChildren(...view.shown.map(([lane, top]) => nameOf(lane, top, tables)));
 }
 
 // ---- Memory: high addresses at the top. The map is on the left, its history beside it.
