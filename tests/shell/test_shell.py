@@ -24,6 +24,8 @@ def test_help_lists_every_command_file(fast):
     assert sorted(re.findall(r"(?m)^([a-z]+) ", listing)) == sorted(
         f.stem[4:] for f in files
     )
+    rows = re.findall(r"(?m)^[a-z]+ .*", listing)
+    assert [row for row in rows if not re.match(r" [a-z]", row[25:])] == []
     assert one == usage == "usage: kill PID ...\n  end processes\n"
 
 
