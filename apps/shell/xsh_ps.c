@@ -32,6 +32,8 @@ static void print_wait(struct snapshot *page, pid32 pid)
                         semtab[entry->prsem].sdevice ? " (device)" : "");
     else if (entry->prstate == PR_RECV)
         snapshot_printf(page, " a message");
+    else if (queueof(pid) == sleepq && time_left(pid) < 0) /* keys of another kind */
+        snapshot_printf(page, " the clock");
     else if (entry->prstate == PR_RECTIM)
         snapshot_printf(page, " a message, or %d ms", time_left(pid));
     else if (entry->prstate == PR_SLEEP)

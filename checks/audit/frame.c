@@ -17,6 +17,15 @@ struct unwinder place_of(pid32 pid)
                          : (struct unwinder){.sp = (uintptr)proctab[pid].prstkptr};
 }
 
+static const char *hint_for(enum frame_defect defect)
+{
+    if (defect == FRAME_MISALIGNED)
+        return "create must leave one word of padding below STACKMAGIC when an even "
+               "number of arguments, or none, goes on the stack. The book's does not.";
+    return "If it has not run yet, compare its first frame with the one in "
+           "arch/frame.h. If it has, something wrote on its stack.";
+}
+
 /* The switch is under way and must finish, so the process runs, but only to die. */
 __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defect)
 {
@@ -27,13 +36,7 @@ __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defec
 
     snprintf(cause, sizeof cause, "its frame cannot work: %s",
              frame_describe(entry->prstkptr, defect));
-    fault_report(
-        pid,
-        (struct mistake){cause,
-                         "If it has not run yet, compare its first frame with the one "
-                         "in arch/frame.h. If it has, something wrote on its stack.",
-                         fatal},
-        NULL);
+    fault_report(pid, (struct mistake){cause, hint_for(defect), fatal}, NULL);
     if (fatal)
         report_verdict(VERDICT_FAULT);
     *(uint32 *)entry->prstkbase = STACKMAGIC;

@@ -39,7 +39,7 @@ static const char *check_queue(qid16 q)
         if (found_on[at] != NO_QUEUE)
             return say("process %d is on a queue twice", at);
         found_on[at] = q;
-        if (q == sleepq && queuetab[at].qkey < 0)
+        if (q == sleepq && clkhandler_is_stock && queuetab[at].qkey < 0)
             return say("process %d has a negative time on the sleep queue", at);
         before = at;
     }

@@ -122,6 +122,10 @@ static bool8 is_explored(const struct site *site, const struct object *object)
     if (object->block != NULL && object->block->is_free &&
         side_has(site, UNIT_EXPLORES_HEAP))
         return TRUE;
+    /* A freestk that does not call freemem writes its node before we hear of it. */
+    if (object->kind == OBJECT_ENDED && (site->function->unit->flags & UNIT_KERNEL) &&
+        side_has(site, UNIT_EXPLORES_HEAP))
+        return TRUE;
     return side_has(site, in_stack ? UNIT_EXPLORES_STACKS : UNIT_EXPLORES_HEAP);
 }
 

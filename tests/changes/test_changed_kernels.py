@@ -286,3 +286,45 @@ def test_a_dead_process_may_keep_its_slot_in_a_state_of_its_own(tmp_path):
         kprintf("%d %d", proctab[2].prstate, kernel_check());
     }"""
     assert_prints(run(tmp_path, program, *words), "9 1")
+
+
+def test_a_changed_clock_may_give_the_sleep_queue_other_keys(tmp_path):
+    clock = """int32 now;
+    status insertd(pid32 p, qid16 q, int32 ms) { return insert(p, q, -now - ms); }
+    void clkhandler(void) {
+        for (now++; nonempty(sleepq) && -firstkey(sleepq) <= now;)
+            ready(dequeue(sleepq));
+    }"""
+    program = """void main(void) {
+        sleepms(1); resume(create(sleepms, 1024, 30, "napper", 1, 9));
+        kprintf("%d\\n", kernel_check()); xsh_ps(1, NULL);
+    }"""
+    done = run(tmp_path, program, *changed(tmp_path, clock))
+    assert (done.stdout[:2], done.stderr, done.returncode) == ("1\n", "", 0)
+    assert re.search(r"napper +sleep .* the clock\n", done.stdout)
+
+
+def test_a_freestk_may_write_its_node_into_the_stack_itself(tmp_path):
+    source = (ROOT / "mm/freemem.c").read_text().replace("freemem(", "put_back(")
+    source += """syscall freestk(void *base, uint32 n) {
+        return put_back((char *)base + 4 - n, n);
+    }"""
+    program = """void main(void) {
+        pid32 first = create(receive, 1024, 30, "first", 0);
+        pid32 second = create(receive, 1024, 30, "second", 0);
+        resume(first); kill(first); kill(second);
+        kprintf("%d", kernel_check());
+    }"""
+    assert_prints(run(tmp_path, program, *changed(tmp_path, source)), "1")
+
+
+def test_a_create_with_no_padding_is_told_to_add_it(tmp_path):
+    unpadded = """struct switch_frame *first_frame_build(void *base, void *function,
+            void *on_return, uint32 nargs, va_list arguments) {
+        uint32 *words = memset((uint32 *)base - 15, 0, 60);
+        words[0] = 0x53; words[1] = (uint32)on_return; words[14] = (uint32)function;
+        return (void *)words;
+    }"""
+    done = run(tmp_path, "void main(void) {}", *changed(tmp_path, unpadded))
+    assert done.returncode == 1
+    assert "one word of padding below STACKMAGIC" in done.stderr
