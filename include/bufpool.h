@@ -23,6 +23,7 @@ struct bpheader {
 extern struct bpentry buftab[NBPOOLS];
 extern bpid32 nbpools;
 
+status bufinit(void);
 bpid32 mkbufpool(int32 size, int32 count);
 char *getbuf(bpid32 pool);
 syscall freebuf(void *buffer);

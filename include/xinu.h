@@ -12,5 +12,6 @@
 #include "include/delay.h"
 #include "include/mark.h"
 #include "include/shprototypes.h"
+#include "include/vexin/apply.h"
 
 #include "include/prototypes.h"

@@ -3,3 +3,9 @@
 
 struct bpentry buftab[NBPOOLS];
 bpid32 nbpools;
+
+/* The table starts empty, so there is nothing to set up. Pools that exist are kept. */
+status bufinit(void)
+{
+    return OK;
+}

@@ -109,6 +109,14 @@ void race_interrupts(const struct site *site)
     }
 }
 
+/* The word may be a lock, and then the plain store that releases it is no race. */
+void race_atomic(uintptr address)
+{
+    race_exclusive();
+    step(currpid);
+    race_forget(address, sizeof(uint32));
+}
+
 /* A process that polls the kernel's tables may learn of anybody's progress. */
 void race_observe_everyone(void)
 {

@@ -31,6 +31,7 @@ VEXIN_INLINE uint32 track_of(who32 who)
 void race_publish(uintptr address);
 void race_observe(uintptr address);
 void race_exclusive(void);
+void race_atomic(uintptr address);
 void race_observe_everyone(void);
 
 void race_readied(pid32 pid);

@@ -111,6 +111,28 @@ def test_a_race_that_does_no_harm_fails_and_sleeping_does_not(tmp_path):
     assert done.returncode == 0 and done.stdout.startswith("vexin: note: only a sleep")
 
 
+def test_a_lock_made_of_sync_builtins_passes(tmp_path):
+    source = """#include <xinu.h>
+    int lock, count, turns;
+    void add(sid32 done) {
+        for (int i = 0; i < 50; i++) {
+            __sync_fetch_and_add(&turns, 1);
+            while (__sync_lock_test_and_set(&lock, 1)) yield();
+            count++;
+            __sync_lock_release(&lock);
+        }
+        signal(done);
+    }
+    void main(void) {
+        sid32 done = semcreate(0);
+        for (int i = 0; i < 2; i++) resume(create(add, 1024, 20, "add", 1, done));
+        wait(done); wait(done);
+        if (count != 100 || turns != 100) panic("an addition was lost");
+    }"""
+    done = race(tmp_path, source, "--runs", 4)
+    assert done.returncode == 0 and done.stdout.startswith("No failure"), done.stdout
+
+
 def test_output_counts_only_when_asked(tmp_path):
     assert race(tmp_path, UNCHECKED, "--runs", 4, "--no-sanitize").returncode == 0
     done = race(tmp_path, UNCHECKED, "--runs", 4, "--same-output")

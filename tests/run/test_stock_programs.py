@@ -11,7 +11,7 @@ NEW_NAMES = """getticks gettime getutime ascdate Date DELAY MDELAY CLKTICKS_PER_
 porttab ptfree isbadport PT_FREE PT_LIMBO PT_ALLOC cmdtab ncmd SHELL_EXIT SHELL_CMDPRIO
 start _end PAGE_SIZE mark notmarked marks nmarks memmark MAXMARK htons htonl ntohs ntohl
 TY_BELL TY_NEWLINE ttyputc ttyread RESCHED_YES RESCHED_NO scanf fscanf rand_r toascii
-wakeup clkhandler clkinit queueof xsh_ps isleap SECPERDY SEM_MAXCOUNT""".split()
+wakeup clkhandler clkinit queueof xsh_ps isleap SECPERDY SEM_MAXCOUNT bufinit""".split()
 LIBRARY = XINU + "#include <stdlib.h>\n#include <ctype.h>\n"
 
 
@@ -228,3 +228,42 @@ def test_the_manual_describes_every_call():
         ):
             if name not in internal and not name.startswith("xsh_"):
                 assert re.search(rf"\b{name}\b", described), f"{name}, in {header.name}"
+
+
+def test_bufinit_may_be_called_and_keeps_the_pools(tmp_path):
+    source = """void main(void) {
+        kprintf("%d", bufinit());
+        bpid32 pool = mkbufpool(8, 1);
+        bufinit();
+        kprintf(" %d", freebuf(getbuf(pool)));
+    }"""
+    assert prints(tmp_path, XINU + source) == "1 1"
+
+
+def test_builtin_apply_may_guess_past_the_top_of_memory(tmp_path, fast):
+    source = """void sync_printf(char *format, ...) {
+        void *arguments = __builtin_apply_args();
+        __builtin_apply((void *)kprintf, arguments, 100);
+    }
+    void main(void) { sync_printf("%d %s %d %d %d %d", 1, "two", 3, 4, 5, 6); }"""
+    assert prints(tmp_path, XINU + source, *["--fast"] * fast) == "1 two 3 4 5 6"
+
+
+def test_the_sync_builtins_return_what_gcc_says(tmp_path, fast):
+    calls = {
+        "fetch_and_add(&w, 3)": "12 15",
+        "sub_and_fetch(&w, 13)": "-1 -1",
+        "fetch_and_and(&w, 6)": "12 4",
+        "or_and_fetch(&w, 6)": "14 14",
+        "xor_and_fetch(&w, 6)": "10 10",
+        "lock_test_and_set(&w, 1)": "12 1",
+        "val_compare_and_swap(&w, 12, 5)": "12 5",
+        "bool_compare_and_swap(&w, 12, 5)": "1 5",
+        "bool_compare_and_swap(&w, 11, 5)": "0 12",
+    }
+    body = "".join(
+        f'w = 12; r = __sync_{call}; kprintf("%d %d|", r, w);' for call in calls
+    )
+    source = f"{XINU}int w, r; void main(void) {{ {body} }}"
+    shown = prints(tmp_path, source, *["--fast"] * fast)
+    assert shown.split("|")[:-1] == list(calls.values())

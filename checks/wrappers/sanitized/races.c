@@ -1,6 +1,8 @@
 /* Ways to synchronise that only `vexin race` needs to see. */
 #include "checks/races/races.h"
 
+#include <arch/sync.h>
+
 #include "checks/wrappers/wrapper.h"
 
 #define THEN(call, ...)                                                                \
@@ -26,3 +28,12 @@ WRAPPER(syscall, sleepms, (int32 milliseconds),
         THEN(unwrapped_sleepms(milliseconds), race_slept()))
 
 WRAPPER(syscall, yield, (void), THEN(unwrapped_yield(), race_slept()))
+
+WRAPPER(uint32, atomic_replace, (volatile uint32 * word, uint32 expected, uint32 value),
+        {
+            uint32 old;
+
+            ATOMICALLY(old = unwrapped_atomic_replace(word, expected, value);
+                       race_atomic((uintptr)word));
+            return old;
+        })
