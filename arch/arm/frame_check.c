@@ -56,3 +56,19 @@ const char *frame_word_name(uint32 index)
 
     return index < sizeof names / sizeof names[0] ? names[index] : "stack";
 }
+
+bool8 frame_pad(char **prstkptr, const char *lowest, const char *base)
+{
+    char *old = *prstkptr, *new = old - sizeof(uint32);
+
+    if (frame_judge(old, lowest + sizeof(uint32), base) != FRAME_MISALIGNED ||
+        !frame_is_aligned(new))
+        return FALSE;
+    memmove(new, old, base - old);
+    if (frame_judge(new, lowest, base) != FRAME_SOUND) {
+        memmove(old, new, base - old);
+        return FALSE;
+    }
+    *prstkptr = new;
+    return TRUE;
+}

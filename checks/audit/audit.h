@@ -20,6 +20,9 @@ bool8 has_live_stack_in(const char *block, uint32 size);
 /* Works out why a block was refused, and warns. The call was given `argument`. */
 void warn_refused(const char *call, void *argument, char *block, uint32 nbytes);
 
+/* Adds the padding that create left out, if it did, and warns the first time. */
+void audit_first_frame(pid32 pid);
+
 /* Condemns a process whose saved frame cannot work, before ctxsw loads it. */
 void audit_frame(pid32 pid);
 

@@ -17,13 +17,27 @@ struct unwinder place_of(pid32 pid)
                          : (struct unwinder){.sp = (uintptr)proctab[pid].prstkptr};
 }
 
-static const char *hint_for(enum frame_defect defect)
+/* The book's create leaves no padding, which is the one defect that is easy to repair.
+ */
+void audit_first_frame(pid32 pid)
 {
-    if (defect == FRAME_MISALIGNED)
-        return "create must leave one word of padding below STACKMAGIC when an even "
-               "number of arguments, or none, goes on the stack. The book's does not.";
-    return "If it has not run yet, compare its first frame with the one in "
-           "arch/frame.h. If it has, something wrote on its stack.";
+    static bool8 has_warned;
+    struct procent *entry = &proctab[pid];
+
+    if (!ctxsw_is_stock || frame_is_aligned(entry->prstkptr) ||
+        !frame_pad(&entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),
+                   entry->prstkbase) ||
+        has_warned)
+        return;
+    has_warned = TRUE;
+    report_print(
+        "vexin: warning in %s: create left a misaligned first frame: sp must be "
+        "a multiple of 8 when the function starts\n"
+        "  hint: Leave one word of padding below STACKMAGIC when an even number "
+        "of arguments, or none, goes on the stack. This build adds it for you, "
+        "but --fast does not.\n",
+        label_process(pid));
+    report_warned();
 }
 
 /* The switch is under way and must finish, so the process runs, but only to die. */
@@ -36,7 +50,13 @@ __attribute__((noinline)) static void condemn(pid32 pid, enum frame_defect defec
 
     snprintf(cause, sizeof cause, "its frame cannot work: %s",
              frame_describe(entry->prstkptr, defect));
-    fault_report(pid, (struct mistake){cause, hint_for(defect), fatal}, NULL);
+    fault_report(
+        pid,
+        (struct mistake){cause,
+                         "If it has not run yet, compare its first frame with the one "
+                         "in arch/frame.h. If it has, something wrote on its stack.",
+                         fatal},
+        NULL);
     if (fatal)
         report_verdict(VERDICT_FAULT);
     *(uint32 *)entry->prstkbase = STACKMAGIC;

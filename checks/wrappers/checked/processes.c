@@ -36,6 +36,8 @@ static void after_create(pid32 pid, uint32 ssize)
             "create did not put STACKMAGIC in the highest word of the new stack",
             "Store it at prstkbase, and build the first frame below it.",
             .fatal = TRUE});
+    if (proctab[pid].prstate == PR_SUSP)
+        audit_first_frame(pid);
     proctab[pid].prstksize = ssize;
     stopped_at[pid] = (struct unwinder){0};
     stack_guard_fit(&proctab[pid], stack_length(ssize));

@@ -15,6 +15,11 @@ enum frame_defect {
     FRAME_BAD_RETURN
 };
 
+VEXIN_INLINE bool8 frame_is_aligned(const void *prstkptr)
+{
+    return ((uintptr)prstkptr + sizeof(struct switch_frame)) % STACK_ALIGNMENT == 0;
+}
+
 /*
  * Judges a frame that should lie on a stack. Every switch runs this, so it is inline.
  */
@@ -25,7 +30,7 @@ VEXIN_INLINE enum frame_defect frame_judge(const void *prstkptr, const void *low
 
     if (prstkptr < lowest || !mmu_is_ram(frame) || (const void *)(frame + 1) > base)
         return FRAME_OUT_OF_RANGE;
-    if ((uintptr)(frame + 1) % STACK_ALIGNMENT != 0)
+    if (!frame_is_aligned(frame))
         return FRAME_MISALIGNED;
     if ((frame->cpsr & (PSR_MODE | PSR_THUMB)) != PSR_SUPERVISOR)
         return FRAME_WRONG_MODE;
@@ -35,6 +40,9 @@ VEXIN_INLINE enum frame_defect frame_judge(const void *prstkptr, const void *low
         return FRAME_BAD_RETURN;
     return FRAME_SOUND;
 }
+
+/* Moves a first frame and its arguments down by a word, if that makes it sound. */
+bool8 frame_pad(char **prstkptr, const char *lowest, const char *base);
 
 /* Names the word at fault, and its value. */
 const char *frame_describe(const void *prstkptr, enum frame_defect defect);
