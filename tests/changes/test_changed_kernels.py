@@ -2,9 +2,11 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+from debugging import session
 from support import DONE, ROOT, run_source, vexin
 
 HERE = Path(__file__).parent
@@ -302,6 +304,11 @@ def test_a_changed_clock_may_give_the_sleep_queue_other_keys(tmp_path):
     done = run(tmp_path, program, *changed(tmp_path, clock))
     assert (done.stdout[:2], done.stderr, done.returncode) == ("1\n", "", 0)
     assert re.search(r"napper +sleep .* the clock\n", done.stdout)
+    words = shlex.join(map(str, ["prog.c", *changed(tmp_path, clock)]))
+    said = session(
+        words, "break kernel_check", "continue", "xinu check", "xinu ps", cwd=tmp_path
+    )
+    assert said[3].startswith("OK") and re.search("napper .* the clock", said[4])
 
 
 def test_a_freestk_may_write_its_node_into_the_stack_itself(tmp_path):
@@ -318,13 +325,26 @@ def test_a_freestk_may_write_its_node_into_the_stack_itself(tmp_path):
     assert_prints(run(tmp_path, program, *changed(tmp_path, source)), "1")
 
 
-def test_a_create_with_no_padding_is_told_to_add_it(tmp_path):
+@pytest.mark.parametrize("mode", [0x53, 0x50])
+def test_a_create_with_no_padding_works_and_is_told_once(tmp_path, mode):
     unpadded = """struct switch_frame *first_frame_build(void *base, void *function,
             void *on_return, uint32 nargs, va_list arguments) {
-        uint32 *words = memset((uint32 *)base - 15, 0, 60);
-        words[0] = 0x53; words[1] = (uint32)on_return; words[14] = (uint32)function;
+        uint32 *sp = (uint32 *)base - (nargs > 4 ? nargs - 4 : 0);
+        uint32 *words = memset(sp - 15, 0, 60);
+        for (uint32 i = 0; i < nargs; i++)
+            *(i < 4 ? &words[2 + i] : &sp[i - 4]) = va_arg(arguments, uint32);
+        words[0] = MODE; words[1] = (uint32)on_return; words[14] = (uint32)function;
         return (void *)words;
-    }"""
-    done = run(tmp_path, "void main(void) {}", *changed(tmp_path, unpadded))
-    assert done.returncode == 1
-    assert "one word of padding below STACKMAGIC" in done.stderr
+    }""".replace(
+        "MODE", str(mode)
+    )
+    program = """void six(int a, int b, int c, int d, int e, int f) {
+        kprintf("%d %d %d %lld", a, e, f, 1LL << 40);
+    }
+    void main(void) { resume(create(six, 2048, 30, "six", 6, 1, 2, 3, 4, 5, 6)); }"""
+    done = run(tmp_path, program, *changed(tmp_path, unpadded))
+    if mode == 0x53:
+        assert (done.returncode, done.stdout) == (0, f"1 5 6 {1 << 40}{DONE}")
+        assert done.stderr.count("one word of padding below STACKMAGIC") == 1
+    else:  # it has a second defect
+        assert done.returncode == 1 and "its frame cannot work" in done.stderr

@@ -26,7 +26,7 @@ def _queues(tables: Tables, found_on: dict[int, int]) -> Iterator[str]:
 
 def _counts(tables: Tables) -> Iterator[str]:
     for pid, key in tables.queue(tables.sleep).members:
-        if key < 0:
+        if key < 0 and int(target.variable("clkhandler_is_stock")):
             yield f"{tables.label(pid)} has a negative time on the sleep queue"
     for semaphore in tables.semaphores:
         waiting = len(tables.queue(semaphore.queue).members)

@@ -51,7 +51,8 @@ def _needed(words: str) -> tuple[Tables, Process]:
 
 
 def _waits_for(tables: Tables, process: Process) -> str:
-    time = f"{tables.wakes_in.get(process.pid, '?')} ms"
+    left = tables.wakes_in.get(process.pid)
+    time = "the clock" if left is None else f"{left} ms"
     reason = {
         "wait": f"sem {process.semaphore}",
         "recv": "a message",
@@ -121,7 +122,8 @@ def queues(words: str) -> None:
     tables = _no_arguments(words)
     notes: dict[int, Callable[[int, int], str]] = {
         tables.ready: lambda _pid, key: f" {_key_name(tables, _pid, key)} {key}",
-        tables.sleep: lambda pid, key: f" key {key}, in {tables.wakes_in[pid]} ms",
+        tables.sleep: lambda pid, key: f" key {key}"
+        + (f", in {tables.wakes_in[pid]} ms" if pid in tables.wakes_in else ""),
     }
     for head, name in tables.queue_names.items():
         members = _members(tables, head, notes.get(head, lambda _pid, _key: ""))

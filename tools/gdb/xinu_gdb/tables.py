@@ -181,11 +181,13 @@ class Tables:
 
     @functools.cached_property
     def wakes_in(self) -> dict[int, int]:
-        """Milliseconds for each sleeper: the sum of the keys up to it."""
+        """Milliseconds for each sleeper: the sum of the keys up to it.
+
+        Nothing, if the keys cannot be differences."""
         times, total = {}, 0
         for pid, key in self.queue(self.sleep).members:
             times[pid] = total = total + key
-        return times
+        return times if min(times.values(), default=0) >= 0 else {}
 
     @functools.cached_property
     def heap(self) -> range:
