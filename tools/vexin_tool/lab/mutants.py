@@ -137,7 +137,11 @@ def sample(lab: Lab, count: int, seed: int) -> list[Mutant]:
 def run(
     grader: Grader, chosen: list[Mutant], jobs: int
 ) -> Iterator[tuple[Mutant, bool | None]]:
-    """Whether each keeps full marks; None for one that does not compile."""
+    """Whether each keeps full marks; None for one that does not compile.
+
+    So too for one that lacks a return: its result is whatever the compiler leaves in a
+    register, and so it would be caught with one compiler and not with the next.
+    """
     lab, start = grader.lab, grader.start
     files: Tree = {p: c for p, c in trees.solution(lab).items() if c != start.get(p)}
 
@@ -146,7 +150,8 @@ def run(
         result = grader.grade(mutant.name, taken, hasty=True)
         if result.status == Status.NOT_GRADED:
             raise UserError(f"{lab.name}: {result.message}")
-        return mutant, result.is_full if result.was_run else None
+        is_valid = result.was_run and "[-Wreturn-type]" not in result.message
+        return mutant, result.is_full if is_valid else None
 
     pool = ThreadPoolExecutor(jobs)
     try:
