@@ -80,7 +80,7 @@ def test_make_rebuilds_exactly_what_changed(tmp_path):
     assert compiled() == {"proc/kill.c"}
     edit("proc/hold.h", "the newest first", "the latest first")
     after_header = compiled()
-    assert "proc/ptclear.c" in after_header and "mm/getmem.c" not in after_header
+    assert "proc/hold.c" in after_header and "mm/getmem.c" not in after_header
     assert "proc/resched.c" in compiled("FAST=1")
     fast_image = (tree / "build/xinu.elf").read_bytes()
     assert compiled() == set()

@@ -113,6 +113,7 @@ def test_the_command_moves_from_an_old_python_to_a_newer_one(tmp_path):
 )
 def test_homebrews_tools_need_not_be_importable(system, words, log):
     commands = "brew pytest flake8 mypy clang-format clang-tidy git".split()
+    commands += ["tsc", "shellcheck"]
     assert system(commands, words, python3="[ $# = 2 ]") == ("", log)
 
 

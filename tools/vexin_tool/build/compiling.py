@@ -89,7 +89,7 @@ def _is_ours(header: str, ours: Sequence[Path]) -> bool:
 def clashes_in(output: str, ours: Sequence[Path]) -> dict[str, str]:
     """The names that a file defines differently from us, each with our header.
 
-    The empty name stands for the file's macros, if they came first and spoiled a header.
+    The empty name stands for the file's macros, if they came first and broke a header.
     """
     found = {}
     for complaint in re.split(r"(?m)^(?=.*: (?:error|warning): )", output):
