@@ -164,7 +164,7 @@ class Reader:
             folder, name = posixpath.split(entry.path)
             shown = _Candidate(entry.path, None, archive).shown
             found.names += [shown] * (len(found.names) <= _NAMES_TOLD)
-            if name == MANIFEST and folder:
+            if name == MANIFEST and folder or _is_at(entry.path, "tests/conftest.py"):
                 labs.append(f"{folder}/")
             if "editions/" not in entry.path:
                 found.signs |= {sign for sign in SIGNS if _is_at(entry.path, sign)}
@@ -187,7 +187,7 @@ class Reader:
                 raise Rejected(
                     Status.AMBIGUOUS, f"There are too many copies of {name}."
                 )
-        # A whole repository holds labs, whose skeletons and solutions are not its work.
+        # A whole repository holds labs and tests, whose kernel files are not its work.
         found.sources += [c for c in sources if not c.path.startswith(tuple(labs))]
 
     def _is_untouched(self, path: str, candidate: _Candidate) -> bool:
