@@ -43,7 +43,9 @@ def test_stepping_stays_out_of_a_pending_interrupt(tmp_path, clock):
         }"""
     )
     steps = ("next", "step", "next", "step", "print n")
-    said = session(f"prog.c {clock}", "break 7", "continue", *steps, cwd=tmp_path)
+    # With the real clock, QEMU may end a step before it has run anything. A breakpoint
+    # that stayed would then be reported a second time.
+    said = session(f"prog.c {clock}", "tbreak 7", "continue", *steps, cwd=tmp_path)
     assert [each.split()[0] for each in said[3:7]] == ["8", "9", "10", "11"]
     assert value(said[7]) == "9"
 
