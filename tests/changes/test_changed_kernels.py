@@ -63,6 +63,7 @@ def test_every_way_of_waking_goes_through_ready_and_insert(tmp_path, fast):
 
 
 @pytest.mark.parametrize("scheduler", SCHEDULERS)
+@pytest.mark.long
 def test_the_other_calls_cope_with_any_scheduler(tmp_path, scheduler, fast):
     program = """void say(int c) { kputc(c); }
     void main(void) {
@@ -171,6 +172,7 @@ def test_the_books_kill_strands_no_buffer_port_or_image(tmp_path, fast):
     assert (done.stdout.count("ended with status 0"), done.stderr) == (3, "")
 
 
+@pytest.mark.long
 def test_the_timeline_is_the_same_with_the_books_calls(tmp_path):
     program = """void worker(sid32 s) { wait(s); receive(); sleepms(2); }
     void main(void) {

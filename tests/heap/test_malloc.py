@@ -73,6 +73,7 @@ def test_a_user_program_has_the_same_checks(tmp_path, mistake, cause, hint):
     assert re.findall(r"#\d.*", report) == ["#0 main (prog.c:5)"]
 
 
+@pytest.mark.long
 def test_a_user_program_has_the_same_realloc_and_gives_memory_back(tmp_path, fast):
     source = """#include <user.h>
     int main(void) {

@@ -12,6 +12,7 @@ COMMANDS = re.findall(r"(?m)^vexin (heap .*)$", MANUAL)
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in TRACES.glob("*.rep")))
+@pytest.mark.long
 def test_a_worked_example_gives_its_picture(tmp_path, name):
     _, *runs = (TRACES / f"{name}.txt").read_text().split("$ vexin ")
     assert runs and f"{name}.rep" in MANUAL

@@ -208,6 +208,7 @@ def test_an_unclear_column_or_match_names_the_choices(tmp_path):
         gradebook(tmp_path, twins).match(uploads_of(tmp_path, DOWNLOADS["Brightspace"]))
 
 
+@pytest.mark.long
 def test_from_the_download_to_the_gradebook(lab, tmp_path):
     more = {"newal_104_9009_census (1).c": RIGHT, "mute_105_text.html": b"sorry"}
     (tmp_path / "in.csv").write_text(SHEETS["Canvas"].format("", ""))

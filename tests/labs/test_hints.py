@@ -16,6 +16,7 @@ def lab(tmp_path):
     return definition.load(tmp_path / "census")
 
 
+@pytest.mark.long
 def test_a_student_gets_one_hint_at_a_time_and_cannot_stumble_on_the_rest(
     lab, tmp_path
 ):

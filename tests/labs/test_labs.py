@@ -66,6 +66,7 @@ def scores(result):
     return [test["score"] for test in result["tests"]]
 
 
+@pytest.mark.long
 def test_a_new_lab_passes_its_check_and_a_broken_one_does_not(lab, tmp_path):
     assert vexin("lab", "check", lab).returncode == 0
 

@@ -209,6 +209,7 @@ def test_the_time_limit_names_an_open_deferral():
 
 
 @pytest.mark.parametrize("state", ["enabled", "disabled"])
+@pytest.mark.long
 def test_an_endless_loop_is_located_at_the_time_limit(state):
     reports = ending(f"loop_{state}", 124, timeout=2)
     assert f'"Main process" (pid 1) was running, with interrupts {state}' in reports

@@ -169,6 +169,7 @@ def test_a_stuck_run_is_explained(tmp_path, case):
         ("restore(1);", None),
     ],
 )
+@pytest.mark.long
 def test_trouble_with_interrupts_disabled_gives_its_line(tmp_path, body, status):
     source = f"#include <xinu.h>\nchar none[1];\nvoid main() {{ disable();\n{body} }}"
     done = run_source(tmp_path, source, "--timeout", 1 if status == 124 else PATIENCE)

@@ -100,6 +100,7 @@ def test_a_semaphore_passes(tmp_path):
     assert done.returncode == 0 and "No failure in 6 runs" in done.stdout
 
 
+@pytest.mark.long
 def test_a_race_that_does_no_harm_fails_and_sleeping_does_not(tmp_path):
     done = race(tmp_path, UNCHECKED, "--runs", 1)
     assert done.returncode == 1 and done.stdout.count("data race on count") == 1
@@ -133,6 +134,7 @@ def test_a_lock_made_of_sync_builtins_passes(tmp_path):
     assert done.returncode == 0 and done.stdout.startswith("No failure"), done.stdout
 
 
+@pytest.mark.long
 def test_output_counts_only_when_asked(tmp_path):
     assert race(tmp_path, UNCHECKED, "--runs", 4, "--no-sanitize").returncode == 0
     done = race(tmp_path, UNCHECKED, "--runs", 4, "--same-output")

@@ -206,6 +206,7 @@ def qemu_of(pid):
 @pytest.mark.parametrize(
     "way", ["\x03", "\x1c", "\x01x", "SIGTERM", "SIGHUP", "SIGKILL"]
 )
+@pytest.mark.long
 def test_however_it_ends_no_qemu_is_left_and_the_terminal_is_restored(tmp_path, way):
     (tmp_path / "prog.c").write_text(SPIN)
     with Terminal([*VEXIN, "run", "prog.c"], cwd=tmp_path) as terminal:

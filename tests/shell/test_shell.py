@@ -202,6 +202,7 @@ def test_line_editing_on_a_terminal(terminal):
 
 
 @pytest.mark.parametrize("line", ["exit", "kill 2"])
+@pytest.mark.long
 def test_ctrl_c_ends_the_run_again_once_the_shell_has_gone(tmp_path, line):
     (tmp_path / "prog.c").write_text(
         "#include <xinu.h>\n"

@@ -101,6 +101,7 @@ def test_time_is_right_after_the_counter_wraps(tmp_path):
         ("disable(); for (;;);", 124, "was stopped"),
     ],
 )
+@pytest.mark.long
 def test_a_run_that_goes_wrong_still_has_its_trace(tmp_path, body, status, ending):
     limit = ["--timeout", 1] if status == 124 else []
     done, trace = traced(tmp_path, f"process main(void) {{ {body} }}", *limit)

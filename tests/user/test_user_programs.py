@@ -176,6 +176,7 @@ def test_damaged_files_never_harm_the_kernel(tmp_path, echo_elf, model):
     assert "malformed" in done.stdout and answers[-1].startswith("ok")
 
 
+@pytest.mark.long
 def test_the_shell_shows_what_is_swapped_out(model):
     lines = ["vmstat", "run", "run nothing", "run forks 2", "vmmap 2", "vmmap 99"]
     lines += ["run hog 300 1 &", "run hog 300 1 &", "sleep 0", "sleep 1", "ps"]
@@ -216,6 +217,7 @@ def test_ctrl_c_ends_a_user_program_and_its_children(tmp_path):
         assert terminal.status() == 0
 
 
+@pytest.mark.long
 def test_gdb_steps_by_line_and_stops_at_the_fault(tmp_path, model):
     (tmp_path / "prog.c").write_text(
         "#include <user.h>\n"
@@ -266,6 +268,7 @@ def test_the_time_limit_says_where_a_user_program_is(tmp_path):
         (["--user", "ok.c", "--mem", "16M", "--set", "USER_RAM=16M"], 1, "raise --mem"),
     ],
 )
+@pytest.mark.long
 def test_wrong_usage_names_its_cause(tmp_path, words, status, said):
     (tmp_path / "ok.c").write_text("int main(void) { return 0; }\n")
     (tmp_path / "user.c").write_text("#include <user.h>\nint main(void) {}\n")
