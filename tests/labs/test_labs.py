@@ -348,7 +348,7 @@ def test_a_student_does_a_lab_from_its_handout(tmp_path):
     untouched = make(tree, "grade")
     assert untouched.returncode != 0
     assert (
-        "Begin in proc/kill.c" in untouched.stdout and "Score: 0/90" in untouched.stdout
+        "begin in proc/kill.c" in untouched.stdout and "Score: 0/90" in untouched.stdout
     )
 
     shutil.copy(ROOT / "labs/kill/right/public-calls/kill.c", tree / "proc")
