@@ -207,3 +207,11 @@ TEST(user, 30, "a", "b")
     )
     output = " ".join(vexin("lab", "grade", folder, folder / "solution").stdout.split())
     assert "it has ended It printed: | hello" in output.replace("Hello", "hello")
+
+
+def test_mutants_of_a_solution_that_the_compiler_warns_of_are_refused(tmp_path):
+    folder = new_lab(tmp_path)
+    with (folder / "solution/proc/census.c").open("a") as solution:
+        solution.write("int unfinished(void) {}\n")
+    done = vexin("lab", "check", folder, "--mutants")
+    assert done.returncode == 2 and "must compile without a warning" in done.stderr

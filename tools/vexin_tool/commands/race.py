@@ -27,12 +27,12 @@ import sys
 import tempfile
 import threading
 from collections.abc import Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..build.kernel import Sanitize
-from ..host import text, toolchain
+from ..host import parallel, text, toolchain
 from ..host.errors import COMPLETED, FAULT, INTERRUPTED, STUCK, TIME_LIMIT, UserError
 from ..run import launch, options, seeds
 from ..run.board import Board, Machine
@@ -152,18 +152,14 @@ def _outcomes(
                 seed
             )
 
-    pool = ThreadPoolExecutor(args.jobs)
     waiting: collections.deque[Future[Outcome]] = collections.deque()
-    try:
+    with parallel.pool(args.jobs, abandon.set) as pool:
         for seed in wanted:
             waiting.append(pool.submit(attempt, seed))
             if len(waiting) > 4 * args.jobs:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
-    finally:
-        abandon.set()
-        pool.shutdown(cancel_futures=True)
 
 
 def _lines(console: bytes) -> list[str]:

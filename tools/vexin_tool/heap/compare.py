@@ -7,11 +7,11 @@ import threading
 import time
 from array import array
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..host import toolchain
+from ..host import parallel
 from . import replay
 from .maps import short
 from .replay import Figures, Job, Result
@@ -63,15 +63,13 @@ def run_all(
         finished.append(job)
         return replace(result, offsets=array("I"))  # they can be large
 
-    pool = ThreadPoolExecutor(toolchain.processors())
     try:
-        for futures in [[pool.submit(run, job) for job in group] for group in groups]:
-            results = [future.result() for future in futures]
-            progress.clear()
-            yield results
+        with parallel.pool(stop=stopped.set) as pool:
+            for futures in [[pool.submit(run, j) for j in group] for group in groups]:
+                results = [future.result() for future in futures]
+                progress.clear()
+                yield results
     finally:
-        stopped.set()
-        pool.shutdown(cancel_futures=True)
         progress.clear()
 
 

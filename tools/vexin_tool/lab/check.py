@@ -1,10 +1,10 @@
 """`vexin lab check`: does a lab give the marks and the hints that its author meant?"""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..host import parallel
 from ..host.errors import UserError
 from . import edits, handout, submission, trees
 from .definition import Lab
@@ -81,10 +81,15 @@ def trials(lab: Lab) -> list[Trial]:
 
 
 def require_full_marks(grader: Grader, jobs: int) -> None:
-    """Unless the solution has them, its mutants say nothing."""
+    """Unless the solution has them, and no warning, its mutants say nothing."""
     result = grader.grade("solution", Taken(trials(grader.lab)[0].files, [], []), jobs)
     if not result.is_full:
         raise UserError(f"the solution to {grader.lab.name} does not score full marks")
+    if result.message:
+        raise UserError(
+            f"the solution to {grader.lab.name} must compile without a warning:\n"
+            f"{result.message}"
+        )
 
 
 def run(grader: Grader, jobs: int) -> Iterator[tuple[Result, str]]:
@@ -97,9 +102,5 @@ def run(grader: Grader, jobs: int) -> Iterator[tuple[Result, str]]:
             return result, result.message
         return result, trial.objection(result)
 
-    pool = ThreadPoolExecutor(jobs)
-    try:
+    with parallel.pool(jobs, grader.sandbox.cancelled.set) as pool:
         yield from pool.map(attempt, trials(grader.lab))
-    finally:
-        grader.sandbox.cancelled.set()
-        pool.shutdown(cancel_futures=True)

@@ -8,10 +8,9 @@ import collections
 import random
 import re
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from ..host import text
+from ..host import parallel, text
 from ..host.errors import UserError
 from . import trees
 from .definition import Lab
@@ -153,9 +152,5 @@ def run(
         is_valid = result.was_run and "[-Wreturn-type]" not in result.message
         return mutant, result.is_full if is_valid else None
 
-    pool = ThreadPoolExecutor(jobs)
-    try:
+    with parallel.pool(jobs, grader.sandbox.cancelled.set) as pool:
         yield from pool.map(attempt, chosen)
-    finally:
-        grader.sandbox.cancelled.set()
-        pool.shutdown(cancel_futures=True)
