@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..host import toolchain
-from . import store
-from .kernel import LINK_TIME, Kernel
+from . import store, syntax
+from .flags import LINK_TIME
+from .kernel import Kernel
 
 # The fingerprint of the file that holds each function, as Vexin ships it. A test says
 # what to put here after a change. A stale one costs speed, and never a wrong result.
@@ -26,30 +27,11 @@ _PARTS = {
 
 _BOOK_STATES = ("free", "curr", "ready", "recv", "sleep", "susp", "wait", "rtime")
 _STATES = 256
-_COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|("(?:[^"\\\n]|\\.)*")', re.DOTALL)
-
-
-def without_comments(content: bytes) -> str:
-    return _COMMENT_OR_STRING.sub(lambda m: m[1] or " ", content.decode("latin-1"))
-
-
-def tokens(content: bytes) -> list[str]:
-    return re.findall(r"\w+|\S", without_comments(content))
-
-
-def outermost_words(content: bytes) -> set[str]:
-    """The words outside all braces. Each name that the file defines is among them."""
-    words, depth = set(), 0
-    for part in re.split(r"([{}])", without_comments(content)):
-        depth += (part == "{") - (part == "}")
-        if depth <= 0:
-            words.update(re.findall(r"(?:\bstruct\s+)?\w+", part))
-    return words
 
 
 def fingerprint(content: bytes) -> str:
     """Comments and layout do not count."""
-    return store.digest(*tokens(content))[:12]
+    return store.digest(*syntax.tokens(content))[:12]
 
 
 def _constants(code: str) -> Iterator[tuple[str, str]]:
@@ -91,7 +73,7 @@ def _evaluate(value: str, constants: Mapping[str, str], depth: int = 0) -> int:
 
 def state_names(files: Iterable[bytes]) -> list[str]:
     """A name for each value of prstate. Of two, one that is used as a state wins."""
-    code = "\n".join(without_comments(each) for each in files if b"PR_" in each)
+    code = "\n".join(syntax.without_comments(each) for each in files if b"PR_" in each)
     constants = dict(_constants(code))
     as_state = set(re.findall(r"(?:prstate\s*[!=]?=|case)\s*(PR_\w+)", code))
     names = [*_BOOK_STATES, *map(str, range(len(_BOOK_STATES), _STATES))]

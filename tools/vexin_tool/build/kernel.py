@@ -1,5 +1,6 @@
 """Compiling the kernel's files, and only those whose content has changed."""
 
+import contextlib
 import enum
 import functools
 import os
@@ -8,61 +9,21 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ..host import paths, text, toolchain
+from ..host import parallel, paths, text, toolchain
+from ..host.errors import BuildError
 from ..sanitize import probing
 from . import compiler, compiling, layout, settings, store
 from .changes import Changes
+from .flags import HOT, LINK_TIME, particular_to, reading
 
-# The checks run inside every system call, and nobody needs to step through them.
-_ALWAYS_OPTIMISED = (
-    *("checks/audit/", "checks/stack_guard.c", "checks/trace", layout.WRAPPERS),
-    *("checks/sanitize/", "checks/races/", "arch/arm/unwind.c"),
-)
-
-# These gain little from -O2, which would double the time to compile them.
-_LIGHTLY_OPTIMISED = ("checks/audit/", "checks/trace", "arch/arm/unwind.c")
-
-# Nor is it worth the time to tell gdb where each variable of these is at each moment.
-_SELDOM_STEPPED = (
-    *("checks/", "lib/format", "lib/scan", "lib/number.c", "kernel/date.c"),
-    *("arch/arm/unwind.c", "arch/arm/versatilepb/", "dev/sdcard.c"),
-)
-
-# No frame in these could step over a guard page, so they need no probes.
-_SMALL_FRAMES = ("proc/", *_ALWAYS_OPTIMISED)
-
-# So that gdb sees a wrapper as one line, and in one frame that its unwinder can read.
-_AS_ONE_LINE = (
-    "-gno-statement-frontiers -gno-column-info -fno-var-tracking -fno-stack-protector"
-    " -fno-schedule-insns -fno-schedule-insns2 -fno-inline-functions"
-    " -fno-inline-functions-called-once -fno-inline-small-functions"
-    " -fno-if-conversion -fno-if-conversion2"
-).split()
 UNWRAPPED = "unwrapped_"
-_SWITCH_WRAPPER = "checks/wrappers/checked/switch.c"
 
 # Only such files are compiled apart for the sanitizers. The rest are shared.
 _ASKS_OF_SANITIZERS = re.compile(rb"SANITIZED|VEXIN_SANITIZE|RACE_IMAGE")
-
-# The fast build optimises these as one whole, at link time.
-_HOT = re.compile(
-    r"proc/(queue|queueof|getitem|insert|ready|resched|resched_cntl|yield|resume|wait"
-    r"|signal|semtab|send|receive|create|kill|userret|getpid|proctab|clk\w+)\.c"
-    r"|mm/(getmem|freemem|getstk|freestk|meminit)\.c|kernel/interrupt\.c|dev/close\.c"
-    r"|arch/arm/first_frame\.c|checks/wrappers/scheduling\.c"
-)
-# These trade size for fewer instructions run. They tune GCC for a processor without a
-# pipeline, and change no meaning; `make bench` shows what each is worth.
-LINK_TIME = (
-    "-O3 -flto -finline-limit=400 -ftracer -fno-schedule-insns -fno-if-conversion2"
-    " -fno-partial-inlining -fno-tree-tail-merge -fno-tree-forwprop"
-    " --param=logical-op-non-short-circuit=0"
-).split()
 
 
 class Sanitize(enum.IntEnum):
@@ -90,6 +51,11 @@ class Unit(NamedTuple):
     preamble: str = ""  # read before the file
     link_time: bool = False  # leave the optimising to the linker
     unwrapped: tuple[str, ...] = ()  # names that get UNWRAPPED in front, afterwards
+    mates: tuple[str, ...] = ()  # files that the same run of the compiler reads first
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (*self.mates, self.source)
 
 
 class _Scan(NamedTuple):
@@ -192,29 +158,11 @@ class Kernel:
             flags = self.compiler.change_flags(fast)
         else:
             flags = self.compiler.kernel_flags(fast)
-        if source.startswith(_ALWAYS_OPTIMISED):
-            hot = fast or not source.startswith(_LIGHTLY_OPTIMISED)
-            flags.append("-O2" if hot else "-O1")
-        if source.startswith(_SELDOM_STEPPED):
-            flags.append("-fno-var-tracking")
-        if source.startswith("apps/shell/") and not fast:
-            flags.append("-O0")
-        if source.startswith(_SMALL_FRAMES):
-            flags += ["-fno-stack-clash-protection", "-Wstack-usage=1024"]
-        if source.startswith(layout.WRAPPERS) and not fast:
-            flags += _AS_ONE_LINE
-        if source == layout.HOOK:
-            flags.append("-g0")
+        flags += particular_to(source, fast)
         if self.configuration.sanitize and _ASKS_OF_SANITIZERS.search(
             self.content(source)
         ):
             flags.append(f"-DVEXIN_SANITIZE={self.configuration.sanitize:d}")
-        if source == _SWITCH_WRAPPER:
-            flags.append("-foptimize-sibling-calls")
-        if posixpath.dirname(source) == "user":
-            flags.append(f"-I{layout.USER_INCLUDE}")
-        if source.startswith("apps/examples/"):
-            flags.append(f"-Dmain=example_{Path(source).stem}")
         return [*flags, *self.configuration.extra_flags]
 
     def _unit_flags(self, unit: Unit) -> list[str]:
@@ -222,7 +170,7 @@ class Kernel:
 
     def unit(self, source: str) -> Unit:
         """How a file is compiled if nothing replaces or wraps a name of it."""
-        return Unit(source, "", self.link_time and bool(_HOT.fullmatch(source)))
+        return Unit(source, "", self.link_time and bool(HOT.fullmatch(source)))
 
     @functools.cached_property
     def link_time(self) -> bool:
@@ -261,6 +209,10 @@ class Kernel:
                 seen |= self._reached_from(header)
         return sorted(name for name in seen if self._scanned[name].content)
 
+    @functools.cache
+    def reads(self, source: str) -> frozenset[str]:
+        return frozenset(self.with_headers([source]))
+
     def _reached_from(self, header: str) -> set[str]:
         if header not in self._reached:
             seen, waiting = {header}, [header]
@@ -296,7 +248,7 @@ class Kernel:
     def object_name(self, wanted: str | Unit) -> str:
         unit = Unit(wanted) if isinstance(wanted, str) else wanted
         if unit not in self._names:
-            files = self.with_headers([unit.source])
+            files = self.with_headers(unit.files)
             inputs = [name + self._scanned[name].digest for name in files]
             if unit.source in self._as_given:  # its debug information says where
                 inputs += [self.shown(unit.source), os.getcwd(), self._probes_identity]
@@ -309,13 +261,30 @@ class Kernel:
         return self._names[unit]
 
     def _make(self, unit: Unit, output: Path) -> None:
-        if not unit.unwrapped:
+        if unit.unwrapped:
+            self._unwrap(unit, output)
+        elif unit.mates:
+            self._compile_batch(unit, output)
+        else:
             self._compile(unit, output)
-            return
+
+    def _unwrap(self, unit: Unit, output: Path) -> None:
         words = [f"--redefine-sym={name}={UNWRAPPED}{name}" for name in unit.unwrapped]
         plain = self.object(unit._replace(unwrapped=()))
         objcopy = [*toolchain.binutil("objcopy"), *words, str(plain), str(output)]
         toolchain.call(objcopy, "objcopy failed")
+
+    def _compile_batch(self, unit: Unit, output: Path) -> None:
+        """If the compiler has anything to say, it says it of each file alone."""
+        command = [self.compiler.gcc, *self.flags(unit.source), *reading(unit.mates)]
+        command += [*self.include_flags(Path()), "-c", unit.source, "-o", str(output)]
+        with contextlib.suppress(BuildError):
+            if not toolchain.call(command, "", self.root):
+                if self._verbose:
+                    sys.stderr.write(f"  CC  {' '.join(unit.files)}\n")
+                return
+        ld = [toolchain.cross("ld"), "-r", "-o", output, *self.objects(unit.files)]
+        toolchain.call(ld, "the build failed: the kernel's files do not fit together")
 
     def _compile(self, unit: Unit, output: Path) -> None:
         if self._verbose and not unit.preamble:
@@ -361,11 +330,7 @@ class Kernel:
 
     def objects(self, units: Sequence[str | Unit]) -> list[Path]:
         self.include_flags()  # write the overrides once, before the threads want them
-        pool = ThreadPoolExecutor(toolchain.processors())
-        try:
-            return list(pool.map(self.object, units))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return parallel.each(self.object, units)
 
     def archive(
         self,

@@ -35,6 +35,8 @@ ON_DEMAND = (
 )
 CHECKED_ONLY = "checks/wrappers/checked/"
 WRAPPERS = "checks/wrappers/"
+# A user program takes only what it needs of these, so each is an object of its own.
+ALSO_FOR_USERS = ("lib/", "mm/heap/")
 
 USER_START = "arch/arm/user/library.S"  # goes into user programs, never the kernel
 USER_INCLUDE = "user/include"
@@ -74,6 +76,14 @@ def kernel_sources(
         if sanitize >= source.startswith(SANITIZERS) + source.startswith(RACES)
         if not source.startswith(USER_SANITIZERS)
     ]
+
+
+def part_of(source: str) -> str:
+    """Which of an image's archives a file goes into."""
+    if source.startswith(WRAPPERS):
+        return "wrappers"
+    top = source.partition("/")[0]
+    return top if top in ("checks", "apps") else ""
 
 
 def _unbuilt(root: Path) -> Iterator[Path]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..host import text
 from ..host.errors import BuildError, UserError
-from . import facts
+from . import syntax
 
 _PARTS = {
     "the network": (
@@ -56,7 +56,7 @@ def is_called(warnings: str, sources: Sequence[Path]) -> bool:
     """Whether a file calls what is left out. Its warnings would only hide the cause."""
     called = set(re.findall(r"implicit declaration of function '(\w+)'", warnings))
     for source in sources if called else ():
-        called -= facts.outermost_words(text.narrow(text.read_bytes(source)))
+        called -= syntax.outermost_words(text.narrow(text.read_bytes(source)))
     return any(re.fullmatch("|".join(_PARTS.values()), name) for name in called)
 
 

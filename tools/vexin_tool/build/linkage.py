@@ -20,11 +20,15 @@ from pathlib import Path
 
 from ..host import toolchain
 from ..host.errors import UserError
-from . import compiler, facts, layout, store
-from .kernel import LINK_TIME, UNWRAPPED, Kernel, Unit
+from . import batches, compiler, facts, layout, store, syntax
+from .flags import LINK_TIME
+from .kernel import UNWRAPPED, Kernel, Unit
 
 _WRAPPER = re.compile(r"__(\w+)_from_arm")
 _FRONT = re.compile(r"__(\w+)_from_thumb")
+_WRAPPER_TEXT = re.compile(rb"(?m)^WRAPPER\([^,]*,\s*(\w+)")
+
+Row = tuple[str, str, int]  # a name, nm's letter for it, and its size
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,23 @@ class Symbols:
         return strong - self.wraps
 
 
-def _read_symbols(kernel: Kernel, sources: Sequence[str]) -> dict[str, Symbols]:
-    units = [kernel.unit(source) for source in sources]
+def _shared_out(kernel: Kernel, unit: Unit, rows: list[Row]) -> dict[str, list[Row]]:
+    """The names of an object, by the file that each came from."""
+    if not unit.mates:
+        return {unit.source: rows}
+    outlines = {file: batches.outline(kernel.content(file)) for file in unit.files}
+    shares: dict[str, list[Row]] = {file: [] for file in unit.files}
+    for row in rows:
+        name = row[0]
+        owner = next((f for f in shares if name in outlines[f].names), unit.source)
+        shares[owner].append(row)
+        for file in shares.keys() - {owner} if row[1] not in "Uwv" else ():
+            if name in batches.may_use(kernel, file):
+                shares[file].append((name, "U", 0))
+    return shares
 
+
+def _read_symbols(kernel: Kernel, units: Sequence[Unit]) -> dict[str, Symbols]:
     def write(output: Path) -> None:
         objects = kernel.objects(units)
         nm = toolchain.binutil("nm")
@@ -55,22 +73,26 @@ def _read_symbols(kernel: Kernel, sources: Sequence[str]) -> dict[str, Symbols]:
             nm = [toolchain.cross("gcc-nm")]
         names = [path.name for path in objects]
         listing = toolchain.call([*nm, "-AgP", *names], "nm failed", objects[0].parent)
-        found: dict[str, list[tuple[str, str, int]]] = {name: [] for name in names}
+        found: dict[str, list[Row]] = {name: [] for name in names}
         for file, name, kind, size in re.findall(
             r"(?m)^(.*): (\S+) (\w)(?: \w+ (\w+))?", listing
         ):
             found[file].append((name, kind, int(size or "0", 16)))
-        output.write_text(json.dumps([found[name] for name in names]))
+        by_file = {}
+        for unit, name in zip(units, names):
+            by_file |= _shared_out(kernel, unit, found[name])
+        output.write_text(json.dumps(by_file))
 
-    if not sources:
+    if not units:
         return {}
-    listed = store.fetch(f"{store.digest(*map(kernel.object_name, units))}.nm", write)
+    key = store.digest(*map(kernel.object_name, units))
+    listed = store.fetch(f"{key}-names.json", write)
     return {
         source: Symbols(
             {name: (kind, size) for name, kind, size in rows if kind not in "Uwv"},
             [name for name, kind, _ in rows if kind == "U"],
         )
-        for source, rows in zip(sources, json.loads(listed.read_text()))
+        for source, rows in json.loads(listed.read_text()).items()
     }
 
 
@@ -93,10 +115,11 @@ class Linkage:
     def __init__(self, kernel: Kernel, sparing: bool = False) -> None:
         """If `sparing`, the files of layout.ON_DEMAND are left for add_spared."""
         self._kernel = kernel
-        self._changes = _read_symbols(kernel, kernel.changed_sources)
+        self._changes = _read_symbols(kernel, [*map(kernel.unit, kernel.changed_sources)])
         for source in self._changes:
             sys.stderr.write(kernel.warnings(source))
         self._ours: dict[str, Symbols] = {}
+        self._batches: list[list[str]] = []
         sources = kernel.sources()
         self._spared = [s for s in sources if sparing and s in layout.ON_DEMAND]
         self.add([source for source in sources if source not in self._spared])
@@ -107,12 +130,28 @@ class Linkage:
             chosen = f"vm/{self._kernel.constant('config/vm.h', 'USER_MEMORY')}/"
             unwanted = tuple(set(layout.MEMORY_MODELS) - {chosen})
             sources = [source for source in sources if not source.startswith(unwanted)]
-        self._ours |= _read_symbols(self._kernel, sources)
+        self._batches += self._batches_of(sources)
+        units = batches.joined([*map(self._kernel.unit, sources)], self._batches)
+        found = _read_symbols(self._kernel, units)
+        self._ours |= {source: found[source] for source in sources}
+
+    def _batches_of(self, sources: Sequence[str]) -> list[list[str]]:
+        """What is wrapped is guessed from the text. _unit puts a wrong guess right."""
+        wrappers = (s for s in (*self._ours, *sources) if s.startswith(layout.WRAPPERS))
+        code = b"\n".join(map(self._kernel.content, wrappers))
+        wrapped = {name.decode() for name in _WRAPPER_TEXT.findall(code)}
+        free = [
+            source
+            for source in sources
+            if not source.startswith(layout.ALSO_FOR_USERS)
+            if not self._kernel.unit(source).link_time
+        ]
+        return batches.chosen(self._kernel, free, wrapped)
 
     def add_spared(self, needed: set[str]) -> None:
         """Add those that may define a name which a program or another file has."""
         content = self._kernel.content
-        words = {each: facts.outermost_words(content(each)) for each in self._spared}
+        words = {each: syntax.outermost_words(content(each)) for each in self._spared}
         while True:
             files = (*self._ours.values(), *self._changes.values())
             names = needed.union(*({*each.needed, *each.defined} for each in files))
@@ -177,7 +216,9 @@ class Linkage:
 
         # A function that its own file never calls can simply be renamed. That spares a
         # second compilation, and the link-time optimiser would lose a second name.
-        code = facts.tokens(self._kernel.content(source))
+        code = syntax.tokens(self._kernel.content(source))
+        mates = (mate for batch in self._batches if source in batch for mate in batch)
+        code += [name for mate in mates for name in self._ours[mate].needed]
         if replaced or any(code.count(name) != 1 for name in wrapped):
             return Unit(source, weakening(replaced, wrapped))
         if not unit.link_time:
@@ -239,17 +280,15 @@ class Linkage:
         parts: dict[str, list[Unit]] = {
             part: [] for part in ("whole", "together", "wrappers", "checks", "apps", "")
         }
-        for unit in units:
+        linked = batches.joined(units, self._batches)
+        for unit in linked:
             if unit.link_time:
-                part = "together"
+                parts["together"].append(unit)
             elif unit.source in self._changes:
-                part = "whole"
-            elif unit.source.startswith(layout.WRAPPERS):
-                part = "wrappers"
+                parts["whole"].append(unit)
             else:
-                part = unit.source.partition("/")[0]
-            parts[part if part in parts else ""].append(unit)
-        kernel.objects([unit for unit in units if unit.preamble or unit.unwrapped])
+                parts[layout.part_of(unit.source)].append(unit)
+        kernel.objects([u for u in linked if u.preamble or u.unwrapped or u.mates])
         core = facts.stock_parts(kernel, definers)
         if kernel.link_time:
             core = self._optimised_together(parts["together"], core)

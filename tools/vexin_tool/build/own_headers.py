@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..host import text
 from ..host.errors import BuildError, UserError
-from . import facts
+from . import syntax
 from .changes import Changes
 
 _FIRST_ERROR = re.compile(r"(?m)^(\S+):\d+:\d+: (?:fatal )?error: (.*)")
@@ -22,7 +22,7 @@ def _explanation(output: str, ours: Path, theirs: Path) -> str | None:
     error = _FIRST_ERROR.search(output)
     if error is None:
         return None
-    old, new = (facts.tokens(text.narrow(text.read_bytes(h))) for h in (ours, theirs))
+    old, new = (syntax.tokens(text.narrow(text.read_bytes(h))) for h in (ours, theirs))
     clash = _CLASH.match(error[2])
     if clash and clash[1] in new and clash[1] not in old:
         return (

@@ -3,10 +3,9 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from ..host import toolchain
+from ..host import parallel, toolchain
 from ..host.errors import UserError
 from . import linkage, store
 from .kernel import Kernel, Unit
@@ -87,8 +86,7 @@ def own_programs(kernel: Kernel) -> dict[str, Path]:
             lambda output: link(kernel, kernel.object(source), output),
         )
 
-    with ThreadPoolExecutor(toolchain.processors()) as pool:
-        return dict(zip((Path(s).stem for s in sources), pool.map(build, sources)))
+    return dict(zip((Path(s).stem for s in sources), parallel.each(build, sources)))
 
 
 def _loadable_part(elf: bytes) -> bytes:

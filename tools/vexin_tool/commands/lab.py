@@ -152,10 +152,13 @@ def _seed(args: argparse.Namespace, lab: Lab) -> int:
 
 
 def _own_grader(
-    args: argparse.Namespace, lab: Lab, tests: Sequence[Test] = ()
+    args: argparse.Namespace,
+    lab: Lab,
+    tests: Sequence[Test] = (),
+    remembers: bool = False,
 ) -> Grader:
     """For work that is the user's own, and so trusted and of the lab's own edition."""
-    return Grader(lab, _seed(args, lab), False, tests, edition=lab.version)
+    return Grader(lab, _seed(args, lab), False, tests, (), lab.version, remembers)
 
 
 def _list(_args: argparse.Namespace) -> int:
@@ -358,8 +361,7 @@ def _practise(args: argparse.Namespace) -> int:
     """grade the work in this tree: a handout's `make grade`"""
     lab = definition.find(args.name)
     tests = [lab.test_named(args.test)] if args.test else []
-    grader = _own_grader(args, lab, tests)
-    grader.builder(lab.version).remembers = True  # a student's headers seldom change
+    grader = _own_grader(args, lab, tests, remembers=True)
     result = grader.grade("your work", _own_work(lab), args.jobs)
     print(outputs.feedback(grader, result, _HINTS_AT_A_TIME), end="")
     return COMPLETED if result.is_full else FAULT

@@ -77,10 +77,6 @@ class LabKernel(Kernel):
         other = self._shared or self
         return all(self.content(f) == other.content(f) for f in self.reads(source))
 
-    @functools.cache
-    def reads(self, source: str) -> frozenset[str]:
-        return frozenset(self.with_headers([source]))
-
     def archive(
         self,
         name: str,
@@ -101,6 +97,10 @@ class LabKernel(Kernel):
 
 class _Linkage(Linkage):
     """As for --kernel, but the caller compiles and links the files that change it."""
+
+    def _batches_of(self, sources: Sequence[str]) -> list[list[str]]:
+        """None, since any file may be replaced, and any call taken over by a test."""
+        return []
 
     def changed_by(self, kernel: Kernel, theirs: Mapping[str, Symbols]) -> "_Linkage":
         other = copy.copy(self)

@@ -6,22 +6,21 @@ is shown neither the tests nor any object. bases.py has the rest of the kernel.
 
 import functools
 import re
-import shutil
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..build import compiling, facts, layout, program, store
+from ..build import facts, layout, program, store, syntax
 from ..build.kernel import UNWRAPPED, Unit
 from ..build.linkage import Symbols
 from ..host import text, toolchain
 from ..host.errors import BuildError, UserError
 from . import bases, definition, editions, folders, trees
 from .definition import HIDDEN_TESTS, VISIBLE_TESTS, Lab
-from .folders import Tree
+from .folders import Tree, is_source
 from .marks import Rejected, Status, shortened
-from .reach import Reach
+from .rebuilding import Rebuild
 from .sandbox import Sandbox
 from .workshop import Workshop
 
@@ -44,10 +43,6 @@ class Built:
     image: Path
     warnings: str
     unneeded: frozenset[str]  # files of the lab that this solution does without
-
-
-def is_source(path: str) -> bool:
-    return path.endswith((".c", ".S"))
 
 
 def test_sources(lab: Lab) -> Tree:
@@ -76,12 +71,22 @@ def _as_written(symbols: Symbols) -> Symbols:
 class Builder:
     """For one lab, on the kernel of one edition."""
 
-    def __init__(self, lab: Lab, edition: int, sandbox: Sandbox, watched: bool) -> None:
-        """If `watched`, the student's use of interrupts is checked, as watch.c says."""
+    def __init__(
+        self,
+        lab: Lab,
+        edition: int,
+        sandbox: Sandbox,
+        watched: bool,
+        remembers: bool = False,
+    ) -> None:
+        """If `watched`, the student's use of interrupts is checked, as watch.c says.
+
+        If it `remembers`, what the student's headers touch goes into the cache.
+        """
         self.lab = lab
         self.handed_out = definition.in_edition(lab, edition)
         self.start = trees.start(self.handed_out)
-        self.remembers = False  # whether what a header touches goes into the cache
+        self._remembers = remembers
         self._sandbox = sandbox
         self._watched = watched
         self._tests = test_sources(lab)
@@ -118,11 +123,6 @@ class Builder:
             f"{store.digest(*map(str, objects), *self._exports)}-tests.o",
             functools.partial(program.combine, objects, exports=self._exports),
         )
-
-    @functools.cached_property
-    def _known_words(self) -> set[str]:
-        headers = (text for path, text in self.start.items() if not is_source(path))
-        return {word for header in headers for word in facts.tokens(header)}
 
     def _flags(self, source: str, content: bytes) -> list[str]:
         """Assembly may rely on a register that a call to watch.c would change."""
@@ -207,49 +207,14 @@ class Builder:
         self, shop: Workshop, theirs: Mapping[str, Symbols], files: Tree, headers: Tree
     ) -> bases.Words:
         """The tests and the kernel, with all that the headers touch compiled again."""
-        ours = (path for path in self.start | self._tests if path.endswith(".h"))
-        reach = Reach(headers, self._kernel.content, ours)
-
-        included = compiling.INCLUDE.findall(b"\n".join(headers.values()))
-        remembering = self.remembers and all(n.endswith(b".h") for n in included)
-        digest = folders.digest(headers)
-        wanted = list(self._test_units)
-        archives: dict[Path, tuple[Sequence[Unit], Sequence[Path], Sequence[str]]] = {}
-
-        def plan(
-            name: str, units: Sequence[Unit], more: Sequence[Path], words: Sequence[str]
-        ) -> Path:
-            path = shop.work / f"{len(archives)}-{name}"
-            archives[path] = units, more, words
-            wanted.extend(units)
-            return path
-
-        def make(unit: Unit) -> Path:
-            reads = self._kernel.reads(unit.source)
-            if headers.keys().isdisjoint(reads) or not reach.touches(
-                unit.source, reads
-            ):
-                return self._kernel.object(unit)
-            build = functools.partial(shop.rebuilt, unit, headers, self._known_words)
-            if not remembering:
-                return build()
-            name = f"{digest}-{self._kernel.object_name(unit)}"
-            return store.fetch(name, lambda path: shutil.copyfile(build(), path))
-
-        def pack(path: Path) -> None:
-            units, more, renaming = archives[path]
-            shop.tool("ar", "qcsD", path, *(made[unit] for unit in units), *more)
-            if renaming:
-                shop.tool("objcopy", *renaming, path)
-
-        rest = self._base.inputs(theirs, files.values(), plan)
-        made = dict(zip(wanted, shop.each(make, wanted)))
-        shop.each(pack, archives)
-        tests = [made[unit] for unit in self._test_units]
-        shop.tool("ld", "-r", "-d", "-o", "tests.o", *tests)
-        keep = [f"--keep-global-symbol={name}" for name in self._exports]
-        shop.tool("objcopy", *keep, "tests.o")
-        return ["tests.o", *rest]
+        folders.write(
+            {p: c for p, c in self._tests.items() if not is_source(p)}, shop.work
+        )
+        ours = [path for path in self.start | self._tests if path.endswith(".h")]
+        wrapped = self._base.wrapped.union(self._wrapped)
+        rebuild = Rebuild(self._kernel, shop, headers, ours, wrapped, self._remembers)
+        rest = self._base.inputs(theirs, files.values(), rebuild.plan)
+        return rebuild.finish(self._test_units, self._exports, rest)
 
     def _unneeded(self, theirs: Mapping[str, Symbols]) -> frozenset[str]:
         """Files whose every call is in another file, or is called by nothing."""
@@ -270,7 +235,7 @@ class Builder:
             for path, content in self.start.items()
             if path.startswith(("proc/", "mm/", "kernel/")) and is_source(path)
             if path not in self.handed_out.files
-            for word in facts.tokens(content)
+            for word in syntax.tokens(content)
         }
 
     def build(
@@ -284,17 +249,21 @@ class Builder:
             path: content
             for path, content in changed.items()
             if path not in sources
-            if facts.tokens(content) != facts.tokens(self.start.get(path, b""))
+            if syntax.tokens(content) != syntax.tokens(self.start.get(path, b""))
         }
-        taken = " ".join([*self.handed_out.files, *self.handed_out.new])
-        shop = Workshop(self._kernel, self._sandbox, work, taken, jobs)
-        shop.for_gdb = for_gdb
+        shop = Workshop(
+            self.handed_out,
+            self.start,
+            self._kernel,
+            self._sandbox,
+            work,
+            jobs,
+            for_gdb,
+        )
         theirs, warnings = self._compile(shop, sources)
         objects = self._their_objects(shop, theirs)
         try:
             if headers.keys() & self.start.keys():
-                visible = {p: c for p, c in self._tests.items() if not is_source(p)}
-                folders.write(visible, work)
                 tests, *rest = self._rebuilt(shop, theirs, changed, headers)
             else:
                 tests, rest = self._harness, self._rest(theirs, changed)

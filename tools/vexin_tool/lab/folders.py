@@ -46,6 +46,10 @@ def require_empty(folder: Path) -> None:
         raise UserError(f"{folder} is already there and not empty; choose a new folder")
 
 
+def is_source(path: str) -> bool:
+    return path.endswith((".c", ".S"))
+
+
 def digest(tree: Tree) -> str:
     return store.digest(*(store.digest(path, tree[path]) for path in sorted(tree)))
 

@@ -45,14 +45,17 @@ class Grader:
         tests: Sequence[Test] = (),
         private: Sequence[Path] = (),
         edition: int | None = None,
+        remembers: bool = False,
     ) -> None:
-        """`private` are further folders that a submission must not see."""
+        """`private` are further folders that a submission must not see. If it
+        `remembers`, the work is one student's, whose headers seldom change."""
         self.lab = lab
         self.seed = seed
         self.tests = tuple(tests) or lab.tests
         hidden = [paths.ROOT, paths.cache(), lab.folder, *private]
         self.sandbox = Sandbox(hidden, sandbox_required)
         self._detector = Detector(lab, edition)
+        self._remembers = remembers
         self._builders: dict[int, Builder] = {}
         self._lock = threading.Lock()
         in_edition(lab, edition or lab.version)
@@ -78,7 +81,7 @@ class Grader:
         with self._lock:
             if edition not in self._builders:
                 self._builders[edition] = Builder(
-                    self.lab, edition, self.sandbox, self.lab.watched
+                    self.lab, edition, self.sandbox, self.lab.watched, self._remembers
                 )
             return self._builders[edition]
 

@@ -8,71 +8,23 @@ touched if it uses one. Where that is unclear, so is every file that reads the h
 import difflib
 import functools
 import posixpath
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from ..build import facts
+from ..build.syntax import Item, declared, items_of, tokens
 from .folders import Tree
 
-Item = tuple[str, ...]  # its tokens
-_DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
-_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\w+|\S""")
 _NESTING = {"if": 1, "ifdef": 1, "ifndef": 1, "endif": -1}
 
 
 @functools.lru_cache(maxsize=1024)
-def _items(content: bytes) -> tuple[Item, ...]:
-    items: list[Item] = []
-    item: list[str] = []
-    depth, is_function = 0, False
-    for line in facts.without_comments(re.sub(rb"\\\r?\n", b"", content)).split("\n"):
-        tokens = _TOKEN.findall(line)
-        if tokens[:1] == ["#"]:
-            # `#define f(x)` is not `#define f (x)`.
-            items.append((*tokens, *re.findall(r"define\s+\w+(\()", line)))
-            continue
-        for token in tokens:
-            is_function |= (depth, item[-1:], token) == (0, [")"], "{")
-            depth += _DEPTH.get(token, 0)
-            item.append(token)
-            if depth == 0 and token == (";", "}")[is_function]:
-                items.append(tuple(item))
-                item, is_function = [], False
-    return (*items, *[tuple(item)] * bool(item))
-
-
-@functools.lru_cache(maxsize=1024)
 def _words(content: bytes) -> frozenset[str]:
-    return frozenset(facts.tokens(content))
-
-
-@functools.lru_cache(maxsize=8192)
-def _declared(item: Item) -> set[str]:
-    """Nothing, if it may do more than declare names."""
-    if item[0] == "#":
-        return set(item[2:3]) if item[1:2] in (("define",), ("undef",)) else set()
-    if item[1:2] == ("(",) or "__attribute__" in item and "{" in item:
-        return set()
-    names, depth = set(), 0
-    has_constants = bool(re.search(r"\benum (\w+ )?\{", " ".join(item)))
-    for at, (before, token, after) in enumerate(zip(("", *item), item, item[1:])):
-        depth += _DEPTH.get(token, 0)
-        is_constant = has_constants and before in ("{", ",")
-        is_pointer = depth == 1 and item[at - 2 : at] == ("(", "*")
-        is_type = item[at + 1 : at + 3] == ("(", "*")  # as in `void (*handler)(void)`
-        if (
-            token.isidentifier()
-            and not is_type
-            and (is_constant or is_pointer or depth == 0 and after in "([{;,=")
-        ):
-            names.add(token)
-    return names - {"__attribute__"}
+    return frozenset(tokens(content))
 
 
 def _expanded(path: str, added: Tree, content: bytes) -> Iterator[Item]:
     """With the items of a new header in place of the line that includes it."""
-    for item in _items(content):
+    for item in items_of(content):
         name = "".join(item[2:]).strip('<">') if item[:2] == ("#", "include") else ""
         places = (f"include/{name}", posixpath.join(posixpath.dirname(path), name))
         if inner := next((place for place in places if place in added), None):
@@ -121,24 +73,26 @@ class Reach:
         self._changed: list[_Placed] = []
         added = {path: text for path, text in headers.items() if not content(path)}
         for path in headers.keys() - added.keys():
-            old, new = _items(content(path)), [*_expanded(path, added, headers[path])]
+            old, new = items_of(content(path)), [*_expanded(path, added, headers[path])]
             changes = difflib.SequenceMatcher(None, old, new, False).get_opcodes()
             for kind, first, last, start, end in changes:
                 run = [*old[first:last], *_without_own_conditions(new[start:end])]
                 if kind != "equal":
-                    self._changed += [_Placed(path, it, _declared(it)) for it in run]
+                    self._changed += [_Placed(path, it, declared(it)) for it in run]
             if not path.endswith(".h"):
                 self._changed.append(_Placed(path, (), set()))
         every = [
-            _Placed(path, item, _declared(item))
+            _Placed(path, item, declared(item))
             for path in ours
-            for item in _items(content(path))
+            for item in items_of(content(path))
         ]
         self._suspects = _spread(self._changed, every)[len(self._changed) :]
 
     def touches(self, source: str, reads: Collection[str]) -> bool:
         """`reads` are the headers that it may include."""
         changed = [each for each in self._changed if each.path in reads]
+        if not changed:
+            return False
         others = [each for each in self._suspects if each.path in reads]
         words = _words(self._content(source))
         return any(not e.names or e.names & words for e in _spread(changed, others))

@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeVar
 
-from ..build import compiling, facts
+from ..build import compiling, syntax
+from ..build.flags import reading
 from ..build.kernel import UNWRAPPED, Unit
 from ..build.linkage import Symbols
-from ..host import paths, toolchain
+from ..host import parallel, paths, toolchain
+from ..host.parallel import Made, Task
 from .bases import LabKernel
-from .folders import Tree
+from .definition import Lab
+from .folders import Tree, is_source
 from .marks import Rejected, Status, shortened
 from .sandbox import CPU_SECONDS, MEMORY_BYTES, Sandbox
-
-Task = TypeVar("Task")
-Made = TypeVar("Made")
 
 _OVER_A_LIMIT = re.compile(r"limit exceeded|out of memory|memory exhausted|too large")
 _PASTED = {
@@ -24,12 +22,6 @@ _PASTED = {
     "\u00a0\u202f\u2007\u200b": "a no-break space, which looks like a space but is not",
     "–—−": "a long dash, where C needs a minus sign",
 }
-_KEYWORDS = set(
-    "auto break case char const continue default do double else enum extern float for "
-    "goto if inline int long register restrict return short signed sizeof static "
-    "struct switch typedef union unsigned void volatile while define "
-    "defined".split()
-)
 
 
 def _pasted_characters(source: str, content: bytes, said: str) -> str:
@@ -54,15 +46,23 @@ def _pasted_characters(source: str, content: bytes, said: str) -> str:
 
 class Workshop:
     def __init__(
-        self, kernel: LabKernel, sandbox: Sandbox, work: Path, taken: str, jobs: int
+        self,
+        lab: Lab,
+        start: Tree,
+        kernel: LabKernel,
+        sandbox: Sandbox,
+        work: Path,
+        jobs: int,
+        for_gdb: bool,
     ) -> None:
-        """`work` holds the student's tree. `taken` lists the files that count."""
+        """`work` holds the student's tree. `start` is the tree as handed out."""
         self.work = work
         self._kernel = kernel
         self._sandbox = sandbox
-        self._taken = taken
+        self._taken = " ".join([*lab.files, *lab.new])
+        self._start = start
         self._jobs = jobs
-        self.for_gdb = False
+        self._for_gdb = for_gdb
 
     def rejected(self, what: str, said: str) -> Rejected:
         said = shortened(said.replace(f"{paths.cache()}/", ""), lines=40)
@@ -77,7 +77,8 @@ class Workshop:
 
     def tool(self, name: str, *words: str | Path) -> str:
         """One of the binutils. It is shown the cached files that it is given."""
-        command = [toolchain.cross(name), *words]
+        program = [toolchain.cross(name)] if name == "ld" else toolchain.binutil(name)
+        command = [*program, *words]
         shown = [w for w in words if isinstance(w, Path) and self.work not in w.parents]
         status, said = self._sandbox.call(
             command, self.work, list(dict.fromkeys(shown))
@@ -139,10 +140,14 @@ class Workshop:
                 found[source].defined[name] = kind, int(size or "0", 16)
         return found
 
-    def _put_aside(self, headers: Tree, known: Collection[str], source: str) -> str:
+    def _put_aside(self, headers: Tree, source: str) -> str:
         """Reads the student's headers with their new names changed, to free those."""
-        names = {word for text in headers.values() for word in facts.tokens(text)}
-        names = {n for n in names - _KEYWORDS if n[0].isalpha() and n not in known}
+        ours = (text for path, text in self._start.items() if not is_source(path))
+        known = {word for text in ours for word in syntax.tokens(text)}
+        names = {word for text in headers.values() for word in syntax.tokens(text)}
+        names = {
+            n for n in names - syntax.KEYWORDS if n[0].isalpha() and n not in known
+        }
         used = sorted(headers.keys() & self._kernel.reads(source))
         return "".join(
             [f"#define {name} yours_{name}\n" for name in sorted(names)]
@@ -151,31 +156,41 @@ class Workshop:
         )
 
     def each(self, job: Callable[[Task], Made], tasks: Iterable[Task]) -> list[Made]:
-        """Side by side. Of several errors, that of the earliest task is raised."""
-        pool = ThreadPoolExecutor(self._jobs)
-        try:
-            return list(pool.map(job, tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return parallel.each(job, tasks, self._jobs)
 
-    def rebuilt(self, unit: Unit, headers: Tree, known: Collection[str]) -> Path:
-        """An object of ours, as the student's headers make it.
-
-        `known` are the words of the handout's headers. The text of a test is piped to
-        the compiler and never quoted, since it may be a hidden one.
-        """
-        source = unit.source
+    def _our_flags(self, source: str) -> list[str]:
         flags = [*self._kernel.flags(source), "-w", "-fno-diagnostics-show-caret"]
-        flags += [] if self.for_gdb else ["-g1", "-fno-var-tracking"]  # only lines
+        return flags if self._for_gdb else [*flags, "-g1", "-fno-var-tracking"]
+
+    def _compile_ours(self, source: str, preamble: str, headers: Tree) -> None:
+        """The text of a test is piped and never quoted, since it may be a hidden one."""
+        flags = self._our_flags(source)
         given = self._kernel.content(source) if source.startswith("labs/") else None
         (self.work / source).parent.mkdir(parents=True, exist_ok=True)
-        status, said = self._gcc(flags, unit.preamble, source, given)
+        status, said = self._gcc(flags, preamble, source, given)
         if status:
-            aside = unit.preamble + self._put_aside(headers, known, source)
+            aside = preamble + self._put_aside(headers, source)
             status = self._gcc(flags, aside, source, given)[0]
         if status:
             errors = [line for line in said.split("\n") if not line.startswith("labs/")]
             what = f"With your {' and '.join(headers)}, {source} does not compile"
             raise self.rejected(what, "\n".join(errors) or "It redefines a name.")
-        self.unwrap(source, unit.unwrapped)
-        return self.work / f"{source}.o"
+
+    def _compile_batch(self, unit: Unit, headers: Tree) -> None:
+        flags = [*self._our_flags(unit.source), *reading(unit.mates)]
+        if self._gcc(flags, "", unit.source)[0]:
+            for source in unit.files:
+                self._compile_ours(source, "", headers)
+            self.tool(
+                "ld", "-r", "-o", f"{unit.source}.r", *map("{}.o".format, unit.files)
+            )
+            (self.work / f"{unit.source}.r").replace(self.work / f"{unit.source}.o")
+
+    def rebuilt(self, unit: Unit, headers: Tree) -> Path:
+        """An object of ours, as the student's headers make it."""
+        if unit.mates:
+            self._compile_batch(unit, headers)
+        else:
+            self._compile_ours(unit.source, unit.preamble, headers)
+        self.unwrap(unit.source, unit.unwrapped)
+        return self.work / f"{unit.source}.o"
