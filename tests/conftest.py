@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tools"))
-pytest.register_assert_rewrite("debugging", "support")
+pytest.register_assert_rewrite("census", "debugging", "support")
 
 # What `make test ARGS=...` was given is not for the makes that tests run.
 for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "MAKEOVERRIDES", "ARGS"):
