@@ -17,17 +17,19 @@ struct unwinder place_of(pid32 pid)
                          : (struct unwinder){.sp = (uintptr)proctab[pid].prstkptr};
 }
 
-/* The book's create leaves no padding, which is the one defect that is easy to repair.
- */
+/* The book's create leaves no padding, the one defect that is easy to repair. */
 void audit_first_frame(pid32 pid)
 {
     static bool8 has_warned;
     struct procent *entry = &proctab[pid];
 
-    if (!ctxsw_is_stock || frame_is_aligned(entry->prstkptr) ||
-        !frame_pad(&entry->prstkptr, stack_lowest(entry->prstkbase, entry->prstklen),
-                   entry->prstkbase) ||
-        has_warned)
+    if (!ctxsw_is_stock || frame_is_aligned(entry->prstkptr))
+        return;
+
+    char *lowest = stack_lowest(entry->prstkbase, entry->prstklen);
+    bool8 is_repaired = frame_pad(&entry->prstkptr, lowest, entry->prstkbase);
+
+    if (!is_repaired || has_warned)
         return;
     has_warned = TRUE;
     report_print(

@@ -17,8 +17,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_MARKS_COLUMN = re.compile(r"\(\d+\)$|\[Total Pts.*\|\d+$|Points Grade|^Grade$")
 _CANVAS_COLUMN = re.compile(r"\(\d+\)$")
+_MARKS_COLUMN = re.compile(
+    rf"{_CANVAS_COLUMN.pattern}|\[Total Pts.*\|\d+$|Points Grade|^Grade$"
+)
 _EXCUSED = ("ex", "excused", "exempt")
 _OUT_OF = re.compile(r"(?:Total Pts|MaxPoints): *(?:up to )?(\d+(?:[.,]\d+)?)")
 
