@@ -16,7 +16,7 @@
 #define FRAME_WORDS 24 /* a first frame, with some arguments and STACKMAGIC */
 
 static struct {
-    uint32 nproc, nsem, stock_frames, readylist, sleepq, currpid;
+    uint32 nproc, nsem, stock_frames, differences, readylist, sleepq, currpid;
     uint32 asked, free_bytes, node_count, first_node;
     struct {
         uint32 address, length;
@@ -211,6 +211,7 @@ void trace_tables_start(void)
     WATCH(sent.nproc, NPROC);
     WATCH(sent.nsem, NSEM);
     WATCH(sent.stock_frames, ctxsw_is_stock);
+    WATCH(sent.differences, sleepq_has_differences);
     watch_free_list(NULL);
     end_step();
 }

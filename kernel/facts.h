@@ -11,6 +11,9 @@ extern const bool8 clkhandler_is_stock;
 extern const bool8 scheduler_is_stock; /* resched, ready and insert */
 extern const bool8 ctxsw_is_stock;
 
+/* Whether the keys on the sleep queue are known to be those of insertd. */
+extern const bool8 sleepq_has_differences;
+
 /* Whether vm/ is in the image. */
 extern const bool8 has_user_mode;
 

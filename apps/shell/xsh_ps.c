@@ -32,7 +32,7 @@ static void print_wait(struct snapshot *page, pid32 pid)
                         semtab[entry->prsem].sdevice ? " (device)" : "");
     else if (entry->prstate == PR_RECV)
         snapshot_printf(page, " a message");
-    else if (queueof(pid) == sleepq && time_left(pid) < 0) /* keys of another kind */
+    else if (queueof(pid) == sleepq && !sleepq_has_differences)
         snapshot_printf(page, " the clock");
     else if (entry->prstate == PR_RECTIM)
         snapshot_printf(page, " a message, or %d ms", time_left(pid));

@@ -292,8 +292,10 @@ def test_a_dead_process_may_keep_its_slot_in_a_state_of_its_own(tmp_path):
     assert_prints(run(tmp_path, program, *words), "9 1")
 
 
-def test_a_changed_clock_may_give_the_sleep_queue_other_keys(tmp_path):
-    clock = """int32 now;
+@pytest.mark.parametrize("zero", [0, pytest.param(10**6, marks=pytest.mark.long)])
+def test_a_changed_clock_may_give_the_sleep_queue_other_keys(tmp_path, zero):
+    clock = f"int32 now = -{zero};"
+    clock += """
     status insertd(pid32 p, qid16 q, int32 ms) { return insert(p, q, -now - ms); }
     void clkhandler(void) {
         for (now++; nonempty(sleepq) && -firstkey(sleepq) <= now;)
@@ -311,6 +313,15 @@ def test_a_changed_clock_may_give_the_sleep_queue_other_keys(tmp_path):
         words, "break kernel_check", "continue", "xinu check", "xinu ps", cwd=tmp_path
     )
     assert said[3].startswith("OK") and re.search("napper .* the clock", said[4])
+
+
+@pytest.mark.long
+def test_a_changed_clock_that_keeps_the_differences_keeps_the_times(tmp_path):
+    program = """void main(void) {
+        resume(create(sleep, 1024, 30, "napper", 1, 2)); xsh_ps(1, NULL);
+    }"""
+    done = run(tmp_path, program, *changed(tmp_path, TICKING))
+    assert re.search(r"napper +sleep .* (2000|199\d) ms\n", done.stdout)
 
 
 def test_a_freestk_may_write_its_node_into_the_stack_itself(tmp_path):

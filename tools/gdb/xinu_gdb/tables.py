@@ -183,11 +183,11 @@ class Tables:
     def wakes_in(self) -> dict[int, int]:
         """Milliseconds for each sleeper: the sum of the keys up to it.
 
-        Nothing, if the keys cannot be differences."""
+        Nothing, if the keys may not be differences."""
         times, total = {}, 0
         for pid, key in self.queue(self.sleep).members:
             times[pid] = total = total + key
-        return times if min(times.values(), default=0) >= 0 else {}
+        return times if int(target.variable("sleepq_has_differences")) else {}
 
     @functools.cached_property
     def heap(self) -> range:

@@ -17,6 +17,7 @@ STOCK = {
     "resched": "e2d6afcc1e1a",
     "ready": "c6bab26c00b7",
     "insert": "9c2be617c349",
+    "insertd": "d54d27e702bc",
     "ctxsw": "1bb8569a5e24",
 }
 _PARTS = {
@@ -104,16 +105,18 @@ def stock_parts(kernel: Kernel, definers: Mapping[str, str]) -> Path:
     """`definers` has the file that each name comes from. For the link-time optimiser,
     in the fast build."""
 
-    def is_stock(name: str) -> bool:
-        content = kernel.content(definers[name]) if name in definers else b""
-        return fingerprint(content) == STOCK[name]
+    def file_of(name: str) -> bytes:
+        return kernel.content(definers[name]) if name in definers else b""
 
-    source = "".join(
-        f"const unsigned char {fact} = {int(all(map(is_stock, functions)))};\n"
-        for fact, functions in _PARTS.items()
+    def is_stock(name: str) -> bool:
+        return fingerprint(file_of(name)) == STOCK[name]
+
+    found = {fact: all(map(is_stock, calls)) for fact, calls in _PARTS.items()}
+    found["has_user_mode"] = "user_main" in definers
+    found["sleepq_has_differences"] = found["clkhandler_is_stock"] or (
+        is_stock("insertd") and "insertd" in syntax.tokens(file_of("sleepms"))
     )
-    linked = int("user_main" in definers)
-    source += f"const unsigned char has_user_mode = {linked};\n"
+    source = "".join(f"const unsigned char {f} = {v:d};\n" for f, v in found.items())
     return _object(kernel, source, LINK_TIME if kernel.link_time else ())
 
 

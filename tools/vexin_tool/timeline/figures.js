@@ -41,14 +41,13 @@ const chain = (head, boxes, last) => element("div", "chain", head,
 const box = (className, first, second) =>
   element("span", `box ${className}`, element("span", "", first), element("small", "", second));
 
-// A changed kernel may give the keys of these two queues another meaning.
+// A changed kernel may give the keys of the ready list another meaning.
 const isByPriority = (members = []) => members.every(({ key, priority }, i) =>
   key === priority && (i === 0 || members[i - 1].key >= key));
-const isOfDifferences = (members = []) => members.every(({ key }) => key >= 0);
 
 function queueChain(before, after, queue, head) {
   const members = after.queues.get(queue) ?? [], isSorted = !semaphoreOn(after, queue);
-  const isTimed = queue === after.sleepq && isOfDifferences(members);
+  const isTimed = queue === after.sleepq && after.differences;
   const boxes = members.slice(0, MOST_NODES).map(({ pid, name, key }) => {
     const old = before.processes.get(pid);
     const detail = isTimed ? `, +${number(key)} ms` : isSorted ? `, key ${key}` : "";
@@ -66,10 +65,10 @@ function drawQueues(before, after) {
     !isKernels || after.queues.has(queue) || before.queues.has(queue));
   const others = [...after.queues.keys()].filter((queue) =>
     queue !== after.readylist && queue !== after.sleepq && !semaphoreOn(after, queue));
-  const ready = after.queues.get(after.readylist), sleepers = after.queues.get(after.sleepq);
+  const ready = after.queues.get(after.readylist);
   $("queues").replaceChildren(
     plain(after.readylist, "readylist", isByPriority(ready) ? "by priority" : "other keys"),
-    plain(after.sleepq, "sleepq", isOfDifferences(sleepers) ? "differences" : "other keys"),
+    plain(after.sleepq, "sleepq", after.differences ? "differences" : "other keys"),
     ...others.map((queue) => plain(queue, `queue ${queue}`, "from newqueue")),
     ...semaphores.map(({ id, name, count, queue }) => queueChain(before, after, queue,
       box(marked(before.semaphores.get(id)?.count !== count, "head"),

@@ -12,7 +12,7 @@ from .events import Event, Kind
 Annotate = Callable[[str], str]  # as Symbols.annotate
 
 # From `sent` in checks/trace_tables.c.
-_NPROC, _NSEM, _SEMAPHORES = 0, 1, 34
+_NPROC, _NSEM, _SEMAPHORES = 0, 1, 35
 _PROCESS, _FRAME, _WORDS = 33, 6, 9
 _LR, _PC = _WORDS + 1, _WORDS + 14
 

@@ -4,8 +4,9 @@
 const steps = run.steps.map(([time, call, callee, events, changes]) =>
   ({ time, call, callee, events, changes }));
 
-const SLOT = { nproc: 0, nsem: 1, stockFrames: 2, readylist: 3, sleepq: 4, currpid: 5,
-               asked: 6, freeBytes: 7, nodeCount: 8, firstNode: 9, nodes: 10, semaphores: 34 };
+const SLOT = { nproc: 0, nsem: 1, stockFrames: 2, differences: 3, readylist: 4, sleepq: 5,
+               currpid: 6, asked: 7, freeBytes: 8, nodeCount: 9, firstNode: 10, nodes: 11,
+               semaphores: 35 };
 const NODES = 12, PROCESS_WORDS = 33;
 const STATE_NAMES = { ..."FREE CURR READY RECV SLEEP SUSP WAIT RECTIM".split(" ")
   .map((name) => `PR_${name}`), ...run.stateNames };
