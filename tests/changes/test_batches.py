@@ -144,3 +144,9 @@ def test_our_files_share_runs_in_silence_and_the_cache_leaves_no_mark(
     assert len(mates) > 4 * len(shared) > 0
     alone = {word for words in commands if words not in shared for word in words}
     assert alone.isdisjoint(mates), "a batch failed, and its files were compiled alone"
+
+
+@pytest.mark.long
+def test_a_file_of_the_tree_that_needs_user_mode_gets_it(built):
+    call = 'pid32 spawn(void) { return kfork("hello", NULL); }\n'
+    assert "[7]" in said_by(built({"proc/getpid.c": call}, 'kprintf("[7]");'))

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from census import SOLUTION
 from support import vexin
 
 from vexin_tool.host.errors import UserError
@@ -14,7 +15,6 @@ from vexin_tool.lab.submission import Taken
 
 pytestmark = pytest.mark.xdist_group("labs")
 
-SOLUTION = (definition.TEMPLATE / "solution/proc/census.c").read_text()
 DISABLE = "    intmask mask = disable();\n"
 RESTORE = "    restore(mask);\n"
 
@@ -215,3 +215,29 @@ def test_mutants_of_a_solution_that_the_compiler_warns_of_are_refused(tmp_path):
         solution.write("int unfinished(void) {}\n")
     done = vexin("lab", "check", folder, "--mutants")
     assert done.returncode == 2 and "must compile without a warning" in done.stderr
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "spare, declared",
+    [
+        ("int later(int); int spare(void) { return later(proctab->prprio); }", ""),
+        ("static int mine; int spare(void) { return mine = proctab->prprio; }", "mine"),
+    ],
+    ids=["lacks a name", "has a name of the student's"],
+)
+def test_a_file_that_nothing_calls_cannot_spoil_a_changed_header(
+    tmp_path, spare, declared
+):
+    folder = new_lab(tmp_path)
+    manifest = folder / "lab.ini"
+    manifest.write_text(
+        manifest.read_text().replace("census.c", "census.c include/process.h")
+    )
+    (folder / "skeleton/proc/spare.c").write_text(f"#include <xinu.h>\n{spare}\n")
+    grader = Grader(definition.load(folder), 1, True)
+    header = grader.start["include/process.h"].decode()
+    header = header.replace("struct procent {", "struct procent { int added;")
+    header += f"extern long {declared};\n" if declared else ""
+    result = graded(grader, SOLUTION, **{"include/process.h": header})
+    assert result.is_full, result.message

@@ -50,7 +50,6 @@ LINK_TIME = (
 ).split()
 
 
-
 def particular_to(source: str, fast: bool) -> list[str]:
     flags = []
     if source.startswith(_ALWAYS_OPTIMISED):

@@ -283,8 +283,9 @@ class Kernel:
                 if self._verbose:
                     sys.stderr.write(f"  CC  {' '.join(unit.files)}\n")
                 return
-        ld = [toolchain.cross("ld"), "-r", "-o", output, *self.objects(unit.files)]
-        toolchain.call(ld, "the build failed: the kernel's files do not fit together")
+        ld = [toolchain.cross("ld"), "-r", "-o", str(output)]
+        failure = "the build failed: the kernel's files do not fit together"
+        toolchain.call([*ld, *self.objects(unit.files)], failure)
 
     def _compile(self, unit: Unit, output: Path) -> None:
         if self._verbose and not unit.preamble:

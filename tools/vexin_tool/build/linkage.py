@@ -78,7 +78,7 @@ def _read_symbols(kernel: Kernel, units: Sequence[Unit]) -> dict[str, Symbols]:
             r"(?m)^(.*): (\S+) (\w)(?: \w+ (\w+))?", listing
         ):
             found[file].append((name, kind, int(size or "0", 16)))
-        by_file = {}
+        by_file: dict[str, list[Row]] = {}
         for unit, name in zip(units, names):
             by_file |= _shared_out(kernel, unit, found[name])
         output.write_text(json.dumps(by_file))
@@ -115,7 +115,9 @@ class Linkage:
     def __init__(self, kernel: Kernel, sparing: bool = False) -> None:
         """If `sparing`, the files of layout.ON_DEMAND are left for add_spared."""
         self._kernel = kernel
-        self._changes = _read_symbols(kernel, [*map(kernel.unit, kernel.changed_sources)])
+        self._changes = _read_symbols(
+            kernel, [*map(kernel.unit, kernel.changed_sources)]
+        )
         for source in self._changes:
             sys.stderr.write(kernel.warnings(source))
         self._ours: dict[str, Symbols] = {}
@@ -136,7 +138,7 @@ class Linkage:
         self._ours |= {source: found[source] for source in sources}
 
     def _batches_of(self, sources: Sequence[str]) -> list[list[str]]:
-        """What is wrapped is guessed from the text. _unit puts a wrong guess right."""
+        """What is wrapped is guessed from the text. _unit corrects a wrong guess."""
         wrappers = (s for s in (*self._ours, *sources) if s.startswith(layout.WRAPPERS))
         code = b"\n".join(map(self._kernel.content, wrappers))
         wrapped = {name.decode() for name in _WRAPPER_TEXT.findall(code)}
@@ -165,8 +167,10 @@ class Linkage:
         return {name for each in self._changes.values() for name in each.defined}
 
     @property
-    def needed_by_changes(self) -> set[str]:
-        return {name for each in self._changes.values() for name in each.needed}
+    def needed(self) -> set[str]:
+        """By the files so far."""
+        files = (*self._ours.values(), *self._changes.values())
+        return {name for each in files for name in each.needed}
 
     def lacking(self, names: set[str]) -> set[str]:
         """Those that neither the files so far nor the linker script will define."""

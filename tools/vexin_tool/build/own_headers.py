@@ -29,7 +29,8 @@ def _explanation(output: str, ours: Path, theirs: Path) -> str | None:
             f"{theirs} declares {clash[1]}, which another of the kernel's headers "
             "already declares, with other types. Delete that line"
         )
-    if error[1].endswith(theirs.name):
+    is_in_our_source = re.search(r"(?m)^\S+\.c:\d+:\d+: note: in expansion of", output)
+    if error[1].endswith(theirs.name) and not is_in_our_source:
         return None  # the compiler's own words point at the line
     changed = (set(old) - set(new)) | (_macros(new) - _macros(old))
     names = [name for name in re.findall(r"\w+", output) if name in changed]

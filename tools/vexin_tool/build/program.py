@@ -142,7 +142,7 @@ def build_image(
     flags += kernel.include_flags()
     objects = _compile_all(kernel, flags, sources, work) if sources else []
     linkage = Linkage(kernel, sparing=True)
-    needed = linkage.needed_by_changes
+    needed = linkage.needed
     if sources:
         _refuse_a_second_main(linkage)
         program = work / "program.o"
@@ -179,7 +179,7 @@ def build_user_image(
     linkage = Linkage(kernel, sparing=True)
     _refuse_a_second_main(linkage)
     table = _table_of_programs(kernel, [files, *carried], command, work)
-    linkage.add(_further_sources(kernel, linkage.needed_by_changes, True))
+    linkage.add(_further_sources(kernel, linkage.needed, True))
     linkage.add_spared(set())
     linkage.link([kernel.object(layout.USER_MAIN), table], work / "xinu.elf")
     return work / "xinu.elf"

@@ -82,5 +82,3 @@ def declared(item: Item) -> set[str]:
         ):
             names.add(token)
     return names - KEYWORDS - {"__attribute__"}
-
-

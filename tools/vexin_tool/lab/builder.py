@@ -7,7 +7,7 @@ is shown neither the tests nor any object. bases.py has the rest of the kernel.
 import functools
 import re
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -203,18 +203,38 @@ class Builder:
                 self._rests[key] = self._base.inputs(replaced, files.values(), None)
             return self._rests[key]
 
-    def _rebuilt(
-        self, shop: Workshop, theirs: Mapping[str, Symbols], files: Tree, headers: Tree
-    ) -> bases.Words:
-        """The tests and the kernel, with all that the headers touch compiled again."""
-        folders.write(
-            {p: c for p, c in self._tests.items() if not is_source(p)}, shop.work
+    def _link(self, shop: Workshop, objects: list[str], ours: bases.Words) -> None:
+        """The first of `ours` holds the tests."""
+        (shop.work / _SCRIPT).write_text(self._script)
+        shop.tool(
+            *("ld", "-T", layout.LINKER_SCRIPT, "-z", "max-page-size=4096"),
+            *("--build-id=none", *(f"--wrap={name}" for name in self._wrapped)),
+            *("-o", IMAGE, _SCRIPT, "--start-group", ours[0], *objects, *ours[1:]),
+            *(self._kernel.compiler.libgcc, "--end-group"),
         )
+
+    def _link_rebuilt(
+        self,
+        shop: Workshop,
+        objects: list[str],
+        inputs: Callable[[bases.Archiver], bases.Words],
+        headers: Tree,
+    ) -> None:
+        """With all that the headers touch, of the tests and the kernel, made again."""
+        shared = {p: text for p, text in self._tests.items() if not is_source(p)}
+        folders.write(shared, shop.work)
         ours = [path for path in self.start | self._tests if path.endswith(".h")]
-        wrapped = self._base.wrapped.union(self._wrapped)
-        rebuild = Rebuild(self._kernel, shop, headers, ours, wrapped, self._remembers)
-        rest = self._base.inputs(theirs, files.values(), rebuild.plan)
-        return rebuild.finish(self._test_units, self._exports, rest)
+
+        def rebuilt(wrapped: set[str] | None) -> bases.Words:
+            again = Rebuild(self._kernel, shop, headers, ours, wrapped, self._remembers)
+            return again.finish(self._test_units, self._exports, inputs(again.plan))
+
+        in_batches = rebuilt(self._base.wrapped.union(self._wrapped))
+        try:
+            self._link(shop, objects, in_batches)
+        except Rejected:
+            # A batch also brings files that nothing calls, with names that they lack.
+            self._link(shop, objects, rebuilt(None))
 
     def _unneeded(self, theirs: Mapping[str, Symbols]) -> frozenset[str]:
         """Files whose every call is in another file, or is called by nothing."""
@@ -264,21 +284,14 @@ class Builder:
         objects = self._their_objects(shop, theirs)
         try:
             if headers.keys() & self.start.keys():
-                tests, *rest = self._rebuilt(shop, theirs, changed, headers)
+                inputs = functools.partial(self._base.inputs, theirs, changed.values())
+                self._link_rebuilt(shop, objects, inputs, headers)
             else:
-                tests, rest = self._harness, self._rest(theirs, changed)
+                self._link(shop, objects, [self._harness, *self._rest(theirs, changed)])
         except BuildError:
             raise
         except UserError as error:
             raise Rejected(Status.COMPILE_ERROR, f"{error}.") from None
-
-        (work / _SCRIPT).write_text(self._script)
-        shop.tool(
-            *("ld", "-T", layout.LINKER_SCRIPT, "-z", "max-page-size=4096"),
-            *("--build-id=none", *(f"--wrap={name}" for name in self._wrapped)),
-            *("-o", IMAGE, _SCRIPT, "--start-group", tests, *objects, *rest),
-            *(self._kernel.compiler.libgcc, "--end-group"),
-        )
         return Built(work / IMAGE, shortened(warnings), self._unneeded(theirs))
 
     def name_for_gdb(self, built: Built) -> None:

@@ -32,11 +32,12 @@ class Rebuild:
         shop: Workshop,
         headers: Tree,
         ours: Collection[str],
-        wrapped: Collection[str],
+        wrapped: Collection[str] | None,
         remembers: bool,
     ) -> None:
         """`ours` are the paths of our own headers. `wrapped` are the calls that the
-        checks or the tests take over. If it `remembers`, objects go to the cache.
+        checks or the tests take over, or None if each file is to be compiled alone.
+        If it `remembers`, objects go to the cache.
         """
         self._kernel = kernel
         self._shop = shop
@@ -65,12 +66,13 @@ class Rebuild:
         cached: Words = []
         if untouched or more:
             cached = [self._kernel.archive(name, untouched, more, words)]
-        sources = (unit.source for unit in touched)
-        together = batches.chosen(self._kernel, sources, self._wrapped)
+        # Some commands need user mode, which few labs have.
+        if self._wrapped is not None and name != "apps.a":
+            sources = [unit.source for unit in touched]
+            together = batches.chosen(self._kernel, sources, self._wrapped)
+            touched = batches.joined(touched, together)
         path = self._shop.work / f"{len(self._archives)}-{name}"
-        self._archives[path] = _Archive(
-            cached, batches.joined(touched, together), words
-        )
+        self._archives[path] = _Archive(cached, touched, words)
         return path
 
     def _object(self, unit: Unit) -> Path:
@@ -96,6 +98,7 @@ class Rebuild:
             if not isinstance(word, Path) or word not in self._archives:
                 return [word]
             untouched, touched, renaming = self._archives[word]
+            word.unlink(missing_ok=True)
             shop.tool("ar", "qcsD", word, *(made[unit] for unit in touched))
             if renaming:
                 shop.tool("objcopy", *renaming, word)

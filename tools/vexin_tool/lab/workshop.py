@@ -163,7 +163,7 @@ class Workshop:
         return flags if self._for_gdb else [*flags, "-g1", "-fno-var-tracking"]
 
     def _compile_ours(self, source: str, preamble: str, headers: Tree) -> None:
-        """The text of a test is piped and never quoted, since it may be a hidden one."""
+        """A test's text is piped and never quoted, since it may be a hidden one."""
         flags = self._our_flags(source)
         given = self._kernel.content(source) if source.startswith("labs/") else None
         (self.work / source).parent.mkdir(parents=True, exist_ok=True)
@@ -182,7 +182,7 @@ class Workshop:
             for source in unit.files:
                 self._compile_ours(source, "", headers)
             self.tool(
-                "ld", "-r", "-o", f"{unit.source}.r", *map("{}.o".format, unit.files)
+                "ld", "-r", "-o", f"{unit.source}.r", *(f"{f}.o" for f in unit.files)
             )
             (self.work / f"{unit.source}.r").replace(self.work / f"{unit.source}.o")
 
