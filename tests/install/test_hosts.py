@@ -224,3 +224,16 @@ def test_a_cached_file_never_changes_and_needs_no_hard_links(tmp_path, monkeypat
     monkeypatch.setattr(os, "link", refuse)
     assert store.fetch("b.o", lambda path: path.write_text("b")).read_text() == "b"
     assert sorted(os.listdir(tmp_path)) == ["a.o", "b.o"]
+
+
+def test_modules_are_compiled_once_where_python_would_keep_none(tmp_path):
+    shutil.copytree(
+        ROOT / "tools", tmp_path / "tools", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    shutil.copy(ROOT / "VERSION", tmp_path)
+    (tmp_path / "tools/vexin_tool/__pycache__").mkdir()  # left by an earlier run
+    env = {"PYTHONDONTWRITEBYTECODE": "1", "VEXIN_CACHE": str(tmp_path / "cache")}
+    command = [sys.executable, "-v", tmp_path / "tools/vexin", "run", "--help"]
+    for _ in range(2):
+        done = subprocess.run(command, env=env, capture_output=True, text=True)
+    assert re.search(r"code object from .*/cache/.*/cli\.[\w-]+\.pyc", done.stderr)
