@@ -16,6 +16,12 @@ HEADERS = {
     "include/all.h": b"#pragma once\nint first(void), taken(void); extern int count;\n"
     b"#define TAKE() taken()\n#define SAY() say(LEVEL)\n",
     "include/some.h": b"#pragma once\nextern int total;\n#define LIMIT 4\n",
+    "include/inline.h": b"#pragma once\nstatic inline int one(void) { return 1; }",
+    "include/static.h": b"#pragma once\nstatic int hits;",
+    "include/local.h": b"#pragma once\n#define local static\nlocal int hits;",
+    "include/inner.h": b"#pragma once\n#define OWN static\n#define NEW OWN int n\n"
+    b"static inline int next(void) { NEW; return ++n; }",
+    "include/packed.h": b"#pragma once\n#pragma pack(1)\n",
 }
 FIRST = "int first(void) { return 1; }\n"
 SECOND = "int second(void) { return %s; }\n"
@@ -25,6 +31,7 @@ TOGETHER = {
     "strangers": ("static int a; " + FIRST, "static int b; " + SECOND % "b"),
     "a declared call": (FIRST, SECOND % "first()"),
     "one header twice": (SOME + FIRST, SOME + SECOND % "total + LIMIT"),
+    "an inline function": ("#include <inline.h>\n" + FIRST, "#include <inline.h>"),
     "a name in a string": ("static int a; " + FIRST, SECOND % '*"a"'),
 }
 APART = {
@@ -41,6 +48,10 @@ APART = {
     "an #undef": ("#undef TAKE\n" + FIRST, SECOND % "2"),
     "a #pragma": ("#pragma pack(1)\n" + FIRST, SECOND % "2"),
     "a weak name": ("int first(void) __attribute__((weak));", SECOND % "first()"),
+    "a header's static": ("#include <static.h>",) * 2,
+    "a header's local": ("#include <local.h>",) * 2,
+    "a static in a header's function": ("#include <inner.h>",) * 2,
+    "a header's #pragma": ("#include <packed.h>", "struct a { char c; int n; };"),
     "a tag": ("struct a { int n; };", "struct a *b;"),
     "a constant": ("enum { ONE, TWO };", SECOND % "TWO"),
     "what a macro declares": ("#define A(n) static int n\nA(a);", "static int a;"),

@@ -17,6 +17,8 @@ from .kernel import Kernel, Unit
 
 _MOST_FILES = 20  # since an edit to one compiles them all again
 _HARMLESS = {"include", "define", "if", "ifdef", "ifndef", "elif", "else", "endif"}
+# These change how the compiler treats all that follows.
+_LASTING = re.compile(rb"#\s*pragma\s+(?!once)|_Pragma|\b_*(weak|alias)_*\b")
 
 
 class Outline(NamedTuple):
@@ -46,14 +48,35 @@ def may_use(kernel: Kernel, source: str) -> frozenset[str]:
     return _outline_of(kernel, kernel.reads(source)).uses
 
 
-def _is_clear(content: bytes) -> bool:
+@functools.lru_cache(maxsize=1024)
+def _are_plain(kernel: Kernel, headers: frozenset[str]) -> bool:
+    """Whether to read them once is as good as once for each file.
+
+    Each file has its own copy of a header's static variable, however that is spelled.
+    """
+    contents = [kernel.content(header) for header in headers]
+    items = [item for content in contents for item in syntax.items_of(content)]
+    macros = [item for item in items if item[:2] == ("#", "define")]
+    static = {"static"}
+    while more := {m[2] for m in macros if not static.isdisjoint(m[3:])} - static:
+        static |= more
+    return not any(map(_LASTING.search, contents)) and all(
+        static.isdisjoint(syntax.body_of(item) or item)
+        for item in items
+        if item[0] != "#"
+    )
+
+
+def _is_clear(kernel: Kernel, source: str) -> bool:
     """Whether its names are all that it leaves behind for the next file."""
+    content = kernel.content(source)
     items = syntax.items_of(content)
     directives = [item[1] for item in items if item[0] == "#" and item[1:]]
     return (
         _HARMLESS.issuperset(directives)
         and not re.search("define.*include", " ".join(directives))
-        and not re.search(rb"##|_Pragma|\b_*(weak|alias)_*\b", content)
+        and not (b"##" in content or _LASTING.search(content))
+        and _are_plain(kernel, kernel.reads(source) - {source})
         and all(syntax.declared(i) or i[0] in ("#", "_Static_assert") for i in items)
     )
 
@@ -90,7 +113,7 @@ def _divided(
     def choose(output: Path) -> None:
         batches: list[list[str]] = []
         for source in sources:
-            if not _is_clear(kernel.content(source)):
+            if not _is_clear(kernel, source):
                 continue
             if batch := next((each for each in batches if fits(source, each)), None):
                 batch.append(source)

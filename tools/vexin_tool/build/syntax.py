@@ -27,6 +27,15 @@ def tokens(content: bytes) -> list[str]:
     return re.findall(r"\w+|\S", without_comments(content))
 
 
+def line_of(word: str, content: bytes) -> int:
+    """The first that has it, outside comments and strings. 0 if none has."""
+    code = _COMMENT_OR_STRING.sub(
+        lambda found: " " + "\n" * found[0].count("\n"), content.decode("latin-1")
+    )
+    first = re.search(rf"\b{word}\b", code)
+    return code.count("\n", 0, first.start()) + 1 if first else 0
+
+
 def outermost_words(content: bytes) -> set[str]:
     """The words outside all braces. Each name that the file defines is among them."""
     words, depth = set(), 0
@@ -59,6 +68,12 @@ def items_of(content: bytes) -> tuple[Item, ...]:
     return (*items, *[tuple(item)] * bool(item))
 
 
+def body_of(item: Item) -> Item:
+    """The part in braces of a function's definition. Nothing for any other item."""
+    is_function = item[0] != "#" and item[-1] == "}" and "{" in item
+    return item[item.index("{") :] if is_function else ()
+
+
 @functools.lru_cache(maxsize=8192)
 def declared(item: Item) -> set[str]:
     """Nothing, if it may do more than declare names."""
@@ -82,3 +97,10 @@ def declared(item: Item) -> set[str]:
         ):
             names.add(token)
     return names - KEYWORDS - {"__attribute__"}
+
+
+def defines(item: Item, name: str) -> bool:
+    """Whether an item defines a variable or a function that other files can see."""
+    if name not in declared(item) or item[0] in ("#", "extern", "typedef", "static"):
+        return False
+    return bool(body_of(item)) or item[item.index(name) + 1] not in "({"
