@@ -97,3 +97,32 @@ def test_the_shell_goes_on_when_kill_tells_the_parent_first(tmp_path):
     words = ("--kernel", ROOT / "tests/changes/book")
     done = vexin("run", *words, cwd=tmp_path, stdin="echo one\necho two\nexit\n")
     assert done.stdout.endswith("two\nxsh $ exit\n" + DONE)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "files, said",
+    [
+        (
+            {"a.c": "static int made;\nint *f(void) { return &made; }"}
+            | {"b.c": "/* made */\nextern int made;\nint g(void) { return made; }"},
+            "no file defines made, which is used in k/b.c:2. The one in k/a.c is",
+        ),
+        (
+            {"commands.def": 'COMMAND(ps, "", "")\nCOMMAND(mine, "", "")'},
+            "commands.def:2 lists mine, but no file defines xsh_mine",
+        ),
+        (
+            {"clock.h": (ROOT / "include/clock.h").read_text() + "uint32 ticks = 0;"},
+            " defines ticks, and so each file that includes it has one",
+        ),
+    ],
+    ids=["static", "command", "header"],
+)
+def test_a_name_with_no_definition_or_many_is_traced_to_its_line(tmp_path, files, said):
+    (tmp_path / "k").mkdir()
+    for name, content in files.items():
+        (tmp_path / "k" / name).write_text(content + "\n")
+    done = vexin("build", "--kernel", "k", "-o", "xinu.elf", cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert said in done.stderr

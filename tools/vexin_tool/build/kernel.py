@@ -118,7 +118,13 @@ class Kernel:
 
     def shown(self, source: str) -> str:
         """A file, as its owner would name it."""
-        return str(self._as_given.get(source, source))
+        given = self.configuration.changes.headers.get(source)
+        return str(given or self._as_given.get(source) or source)
+
+    def as_written(self, name: str) -> bytes:
+        """Unlike `content`, it gives a header of --kernel and not what stands in."""
+        given = self.configuration.changes.headers.get(name)
+        return text.narrow(text.read_bytes(given)) if given else self.content(name)
 
     def include_flags(self, root: Path | None = None) -> list[str]:
         """Where headers are found. Those that replace the tree's come first."""

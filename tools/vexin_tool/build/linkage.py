@@ -189,11 +189,24 @@ class Linkage:
         for source, symbols in files.items():
             for name in sorted(symbols.own):
                 if (first := definers.setdefault(name, source)) != source:
+                    self._blame_a_header(name, first, source)
                     raise UserError(
                         f"{name} is defined twice: in {self._kernel.shown(first)} and "
                         f"in {self._kernel.shown(source)}. Delete or rename one"
                     )
         return definers
+
+    def _blame_a_header(self, name: str, one: str, other: str) -> None:
+        """If it defines the name, and both files include it."""
+        kernel = self._kernel
+        for header in sorted(kernel.reads(one) & kernel.reads(other)):
+            content = kernel.as_written(header)
+            if any(syntax.defines(item, name) for item in syntax.items_of(content)):
+                raise UserError(
+                    f"{kernel.shown(header)}:{syntax.line_of(name, content)} defines "
+                    f"{name}, and so each file that includes it has one. Only declare "
+                    "it there (a variable with extern), and define it in one .c file"
+                )
 
     def _check_replacement(self, name: str, ours: str, theirs: str) -> None:
         old_kind, old_size = self._ours[ours].defined[name]

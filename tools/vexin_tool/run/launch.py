@@ -4,7 +4,7 @@ import argparse
 import shlex
 from pathlib import Path
 
-from ..build import left_out, own_headers, program, userland
+from ..build import left_out, own_headers, program, undefined, userland
 from ..build.kernel import Kernel, Sanitize
 from ..host import text, toolchain
 from ..host.errors import UserError
@@ -82,7 +82,11 @@ def build(args: argparse.Namespace, kernel: Kernel, work: Path) -> Path:
         raise UserError("--args is for a user program: add --user")
     carried = [[path] for path in args.carry]
     changes = kernel.configuration.changes
-    with left_out.explained(), own_headers.explained(changes, kernel.root):
+    with (
+        undefined.explained(kernel),
+        left_out.explained(),
+        own_headers.explained(changes, kernel.root),
+    ):
         if not args.user:
             return program.build_image(kernel, args.files, work, carried)
         return program.build_user_image(kernel, args.files, args.args, work, carried)
