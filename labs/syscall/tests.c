@@ -512,9 +512,23 @@ static void try_changing_name(uintptr buffer)
     expect_memory(buffer, length + 1);
 }
 
-TEST(blocking, 3, "a call still works if its pages leave while it is blocked", CRASHED)
+static void try_across_pages(void)
+{
+    pid32 child = ended_child(lab_random(1 << 24, 1 << 30));
+
+    publish(PAGE(0));
+    publish(PAGE(1));
+    try_wait(PAGE(1) - 2, child, NULL);
+    try_write(OUTPUT, PAGE(2) - 7, 50, NULL);
+    try_read(INPUT, PAGE(2) - 7, 100, 50, NULL);
+    try_procname(NULLPROC, PAGE(3) - 3, PNMLEN, NULL);
+}
+
+TEST(blocking, 3, "a call's buffer may lie in two pages, which may leave as it blocks",
+     CRASHED)
 {
     begin();
+    try_across_pages();
     plan_thefts(PAGE(0), 1, 1);
     try_write(OUTPUT, PAGE(0), 100, NULL);
     plan_thefts(PAGE(1), 1, 1);
