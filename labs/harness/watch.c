@@ -9,6 +9,9 @@
 #include <xinu.h>
 
 #include "labs/harness/harness.h"
+#if LAB_EDITION != 1
+#include "checks/audit/audit.h"
+#endif
 
 extern char tests_data_end[], tests_bss_end[], image_bss[];
 __asm__(".global tests_code_end\n"
@@ -104,6 +107,19 @@ static bool8 is_constant_field(const char *at, const struct procent *self)
            IS_IN(at, self->prprio) || IS_IN(at, self->prdesc);
 }
 
+/* A block that the student's code took for this process, such as a buffer. */
+static bool8 is_own_block(const char *at)
+{
+#if LAB_EDITION == 1
+    return FALSE; /* that kernel does not tell */
+#else
+    const struct ledger_entry *block = ledger_owner(at);
+
+    return block != NULL && block->pid == currpid &&
+           lab_is_students_code(block->call) && !ledger_has_stack_in(at, 1);
+#endif
+}
+
 /* The name of the shared thing at an address, or NULL. */
 static const char *shared_thing(const char *at, bool8 writes)
 {
@@ -116,7 +132,7 @@ static const char *shared_thing(const char *at, bool8 writes)
     if (IS_IN(at, memlist)) /* anybody may glance at the total */
         return writes || !IS_IN(at, memlist.mlength) ? "memlist" : NULL;
     if (at >= (char *)minheap && at <= (char *)maxheap)
-        return "memory in the heap";
+        return is_own_block(at) ? NULL : "memory in the heap";
     if (is_students_variable(at))
         return ever_written[(uintptr)at / 4 % WORDS] ? "a global variable" : NULL;
     return IS_IN(at, queuetab)  ? "queuetab"

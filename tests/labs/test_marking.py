@@ -222,7 +222,10 @@ def test_mutants_of_a_solution_that_the_compiler_warns_of_are_refused(tmp_path):
     "spare, declared",
     [
         ("int later(int); int spare(void) { return later(proctab->prprio); }", ""),
-        ("static int mine; int spare(void) { return mine = proctab->prprio; }", "mine"),
+        (
+            "static int describe; int f(void) { return describe = proctab->prprio; }",
+            "describe",
+        ),
     ],
     ids=["lacks a name", "has a name of the student's"],
 )

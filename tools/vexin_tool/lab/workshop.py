@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
-from ..build import compiling, syntax
+from ..build import batches, compiling, syntax
 from ..build.flags import reading
 from ..build.kernel import UNWRAPPED, Unit
 from ..build.linkage import Symbols
@@ -42,6 +42,14 @@ def _pasted_characters(source: str, content: bytes, said: str) -> str:
         "processor: type it again.\n"
         for what, number in found.items()
     )
+
+
+def _words(texts: Iterable[bytes]) -> set[str]:
+    return {word for text in texts for word in syntax.tokens(text)}
+
+
+def _declared(texts: Iterable[bytes]) -> set[str]:
+    return {name for text in texts for name in batches.outline(text).names}
 
 
 class Workshop:
@@ -142,12 +150,10 @@ class Workshop:
 
     def _put_aside(self, headers: Tree, source: str) -> str:
         """Reads the student's headers with their new names changed, to free those."""
-        ours = (text for path, text in self._start.items() if not is_source(path))
-        known = {word for text in ours for word in syntax.tokens(text)}
-        names = {word for text in headers.values() for word in syntax.tokens(text)}
-        names = {
-            n for n in names - syntax.KEYWORDS if n[0].isalpha() and n not in known
-        }
+        ours = [text for path, text in self._start.items() if not is_source(path)]
+        words = _words(headers.values()) - _words(ours) - syntax.KEYWORDS
+        names = {word for word in words if word[0].isalpha()}
+        names |= _declared(headers.values()) - _declared(ours)
         used = sorted(headers.keys() & self._kernel.reads(source))
         return "".join(
             [f"#define {name} yours_{name}\n" for name in sorted(names)]
