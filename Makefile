@@ -43,8 +43,10 @@ debug: ## the same under gdb, stopped at main
 	@$(SETUP) run
 	@$(VEXIN) debug $(BUILD) $(ARGS)
 
+# The kernel is built first, or each of pytest's workers would compile it.
 test: ## run the tests
 	@$(SETUP) run test
+	@$(VEXIN) build apps/examples/turns.c --output build/turns.elf
 	@$(PYTEST) -m "not long" $(ARGS)
 
 test-long: ## run the slow tests: sweeps, many seeds, a browser

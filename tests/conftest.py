@@ -23,7 +23,9 @@ def pytest_runtest_makereport(item, call):
         report.longrepr = (str(item.path), item.location[1], why_no_sandbox())
 
 
-@pytest.fixture(params=[False, True], ids=["checked", "fast"])
+@pytest.fixture(
+    params=[False, pytest.param(True, marks=pytest.mark.long)], ids=["checked", "fast"]
+)
 def fast(request):
-    """Runs a test once in each build."""
+    """Runs a test once in each build; in the fast one, among the long tests."""
     return request.param

@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tools"))
 
 from vexin_tool.build import kernel, layout  # noqa: E402
-from vexin_tool.host import toolchain  # noqa: E402
+from vexin_tool.host import parallel, toolchain  # noqa: E402
 
 LEVELS: tuple[str | tuple[str, ...], ...]
 LEVELS = ("lib/", "arch/", "mm/", "proc/", ("dev/", "kernel/", "config/"), "vm/")
@@ -39,8 +38,7 @@ def python_module(name: str, *arguments: str) -> str:
 
 
 def in_parallel(function: Callable[[Job], str], items: Iterable[Job]) -> str:
-    with ThreadPoolExecutor(toolchain.processors()) as pool:
-        return "".join(pool.map(function, items))
+    return "".join(parallel.each(function, items))
 
 
 def clang_format() -> str:
@@ -135,14 +133,16 @@ def levels() -> str:
     }
 
     build = kernel.Kernel(kernel.Configuration())
+    source_of = dict(zip(map(str, build.objects(BOARD_SOURCES)), BOARD_SOURCES))
+    nm = [*toolchain.binutil("nm"), "-AgP", *source_of]
     defined, needed = {}, []
-    for source, built in zip(BOARD_SOURCES, build.objects(BOARD_SOURCES)):
-        listing = toolchain.call([toolchain.cross("nm"), "-gP", built], "nm failed")
-        for name, kind, *_ in map(str.split, listing.splitlines()):
-            if kind == "U":
-                needed.append((source, name))
-            elif not source.startswith(layout.WRAPPERS):
-                defined[name] = source
+    for built, name, kind in re.findall(
+        r"(?m)^(.*): (\S+) (\w)", toolchain.call(nm, "nm failed")
+    ):
+        if kind == "U":
+            needed.append((source_of[built], name))
+        elif not source_of[built].startswith(layout.WRAPPERS):
+            defined[name] = source_of[built]
 
     problems, used = [], set()
     for source, name in needed:

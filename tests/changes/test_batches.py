@@ -132,11 +132,11 @@ def test_a_call_through_a_macro_still_passes_its_wrapper(built):
 
 @pytest.mark.long
 def test_our_files_share_runs_in_silence_and_the_cache_leaves_no_mark(
-    tmp_path, monkeypatch, fast
+    tmp_path, monkeypatch
 ):
     def image(folder):
         (tmp_path / folder).mkdir()
-        built = program.build_image(Kernel(Configuration(fast)), [], tmp_path / folder)
+        built = program.build_image(Kernel(Configuration()), [], tmp_path / folder)
         plain = ["arm-none-eabi-objcopy", "-O", "binary", built, built]
         subprocess.run(plain, check=True)
         return built.read_bytes()

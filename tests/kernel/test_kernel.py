@@ -6,6 +6,7 @@ from support import assert_case_passes, boot_case, cases_in
 PROGRAMS = ("kernel/memory", "kernel/process", "kernel/scheduling", "kernel/waiting")
 
 
+@pytest.mark.parametrize("fast", [False, True], ids=["checked", "fast"])
 @pytest.mark.parametrize(
     "name, case", [(name, case) for name in PROGRAMS for case in cases_in(name)]
 )
