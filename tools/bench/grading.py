@@ -66,6 +66,7 @@ def main(size: int = CLASS) -> None:
         folder = Path(temporary)
         for lab in definition.every_lab():
             files = check.trials(lab)[0].files
+            files[lab.required[0]] += trees.MARKER  # as a handout's files have it
             time_one(lab.name, lab.name, files, folder)
             if PROCESS_H in lab.files:
                 header = files[PROCESS_H].replace(FIELD, b"int32 unused; " + FIELD)

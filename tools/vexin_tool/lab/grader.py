@@ -29,6 +29,10 @@ _LABEL = re.compile(r"([\w.?]+) \[(0x[0-9a-f]{8})\]")
 _MACHINERY = re.compile(
     r"(?m)^ +#\d+ (__wrap_|.*\((labs/harness/|arch/arm/vectors)).*\n"
 )
+# A mistake that is placed in a test's wrapper belongs to the frame that called it.
+_IN_A_WRAPPER = re.compile(
+    r"(?<= in )__wrap_\w+ \(\S+\)(.*\n(?: .*\n)*? +#\d+ __wrap_.*\n +#\d+ (.*))"
+)
 _KERNELS_GUESS = re.compile(r"(?m)^ +hint: .*\n")
 
 
@@ -98,7 +102,7 @@ class Grader:
             if match := re.match(r"([^?].*):(\d+)", inlined.splitlines()[-1]):
                 places[address] = f"{self._in_tree(match[1])}:{match[2]}"
         reports = _LABEL.sub(lambda m: f"{m[1]} ({places.get(m[2], m[2])})", reports)
-        return _MACHINERY.sub("", reports)
+        return _MACHINERY.sub("", _IN_A_WRAPPER.sub(r"\2\1", reports))
 
     def _in_tree(self, path: str) -> str:
         parts = Path(path).parts
