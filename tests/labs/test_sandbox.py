@@ -2,12 +2,13 @@
 
 import os
 import re
+import shutil
 import socket
 import subprocess
 
 import pytest
 from census import SOLUTION, grade, hand_in, misbehaving, scores
-from support import ROOT, vexin
+from support import ROOT, stand_ins, vexin
 
 from vexin_tool.lab import definition, folders
 from vexin_tool.lab.grader import Grader
@@ -102,6 +103,26 @@ def test_no_object_that_a_submission_is_linked_with_holds_the_solution(tmp_path)
     assert b"getstk" in built.image.read_bytes()
     for path in filter(os.path.isfile, tmp_path.rglob("*")):
         assert b"take_last_fit" not in path.read_bytes(), path
+
+
+def test_the_limit_on_memory_leaves_room_for_all_of_qemus_threads(tmp_path):
+    """It starts up to 64 for the card, as many as the host's timing calls for."""
+    crowd = """import threading
+meeting = threading.Barrier(65, timeout=60)
+for _ in range(64):
+    threading.Thread(target=lambda: (bytes(9999), meeting.wait()), daemon=True).start()
+meeting.wait()"""
+    python = shutil.which("python3", path=os.defpath) or pytest.skip("no system Python")
+    assert Sandbox([], True).call([python, "-c", crowd], tmp_path) == (0, "")
+
+
+@pytest.mark.long
+def test_a_host_that_runs_short_gives_no_mark(lab, tmp_path):
+    said = "qemu_thread_create: Resource temporarily unavailable"
+    path = stand_ins(tmp_path / "bin", qemu_system_arm=f"echo {said}; exit 134")
+    (work,) = hand_in(tmp_path, {"ann": SOLUTION})
+    done = vexin("lab", "grade", lab, work, "--allow-unsandboxed", env={"PATH": path})
+    assert f"QEMU could not run the board. {said}" in " ".join(done.stdout.split())
 
 
 def test_a_tool_that_is_interrupted_gives_no_mark(tmp_path):

@@ -42,6 +42,9 @@ _SHM = "/dev/shm"
 _PARKED = b"\x02"  # the board waits to be wiped: see labs/harness/restart.c
 _IMAGE_START = 0x10000
 _BY_THE_GUEST = (0, signal.SIGABRT, signal.SIGSEGV, signal.SIGXCPU)
+_BY_THE_HOST = re.compile(  # QEMU aborts for these too
+    r"(?i)resource temporarily unavailable|(cannot|failed to) allocate|no space left"
+)
 
 
 @dataclass
@@ -135,14 +138,17 @@ class _Watch:
     def _has_verdict(self) -> bool:
         return bool(re.search(rb"\x01exit \d+\n", self.heard[self._machine.reports]))
 
+    def _log(self) -> str:
+        return self._machine.log.read_bytes().decode(errors="replace")
+
     def _why_qemu_ended(self) -> str:
         with contextlib.suppress(subprocess.TimeoutExpired):
             code = abs(self._machine.process.wait(10)) % 128
             if code == signal.SIGXCPU:
                 return "It kept the board's devices busy until the time limit."
-            if code in _BY_THE_GUEST:
+            if code in _BY_THE_GUEST and not _BY_THE_HOST.search(self._log()):
                 return "The board was reset, or crashed, before the test finished."
-        said = self._machine.log.read_bytes()[:500].decode(errors="replace").strip()
+        said = self._log()[:500].strip()
         raise Rejected(Status.NOT_GRADED, f"QEMU could not run the board. {said}")
 
     def parks(self) -> bool:

@@ -34,9 +34,10 @@ _BY_APPARMOR = re.compile("RTM_NEW|setting up uid map")
 _PROFILE = "/usr/share/apparmor/extra-profiles/bwrap-userns-restrict"
 
 # ulimit counts memory in KiB and files in blocks of 512. macOS cannot limit memory.
+# Each thread takes a stack of the usual size from that memory.
 _LIMITS = (
     f"ulimit -c 0; ulimit -S -t {CPU_SECONDS}; ulimit -f {FILE_BYTES // 512}; "
-    f"ulimit -v {MEMORY_BYTES // 1024} 2>/dev/null"
+    f"ulimit -v {MEMORY_BYTES // 1024} 2>/dev/null; ulimit -S -s 8192 2>/dev/null"
 )
 
 
@@ -109,6 +110,8 @@ class Sandbox:
         """The words to put in front of a command that runs in `work`."""
         path = os.environ.get("PATH", os.defpath)
         limited = ["/usr/bin/env", "-i", "LC_ALL=C", "TMPDIR=.", f"PATH={path}"]
+        # Otherwise glibc reserves 64 MB for each of QEMU's threads, out of our limit.
+        limited.append("MALLOC_ARENA_MAX=1")
         if not self._bubblewrap:
             return [*limited, "/bin/sh", "-c", f'{_LIMITS}; exec "$@"', "sh"]
         # The shell stays as process 1. Bubblewrap's own would end up an orphan.
