@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from support import PATIENCE, ROOT
 from vexin_tool.build import batches, layout, program
-from vexin_tool.build.kernel import Configuration, Kernel
+from vexin_tool.build.kernel import Configuration, Kernel, Unit
 from vexin_tool.host.errors import BuildError, UserError
 from vexin_tool.lab import folders
 from vexin_tool.run import board, session
@@ -118,6 +118,15 @@ def test_mistakes_in_a_batch_are_named_as_in_a_file_alone(built, capfd):
     assert "'n' undeclared" in error.value.output
     with pytest.raises(UserError, match="twice: in proc/getpid.c and in proc/getprio"):
         built({"proc/getprio.c": "int n;"})
+
+
+def test_a_file_of_the_tree_in_utf_16_is_named(tmp_path):
+    files = {"proc/a.c": FIRST.encode("utf-16"), "proc/b.c": b"int b;"}
+    folders.write(files, tmp_path)
+    with pytest.raises(UserError, match="proc/a.c is not in UTF-8"):
+        Kernel(Configuration(root=tmp_path)).object(
+            Unit("proc/b.c", mates=("proc/a.c",))
+        )
 
 
 @pytest.mark.long

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..host import parallel, paths, text, toolchain
-from ..host.errors import BuildError
+from ..host.errors import BuildError, UserError
 from ..sanitize import probing
 from . import compiler, compiling, layout, settings, store
 from .changes import Changes
@@ -303,6 +303,8 @@ class Kernel:
             flags += ["-w", "-include", str(preamble)]  # it has had its warnings
         ours = self.header_places()
         if unit.source not in self._as_given:
+            if text.wide_encoding(self.content(unit.source)):
+                raise UserError(f"{unit.source} is not in UTF-8; save it as that")
             flags += self.include_flags(Path())
             ours.append(Path("include"))
             source = Path(unit.source)
