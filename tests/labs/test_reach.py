@@ -12,7 +12,13 @@ from vexin_tool.lab.reach import Reach
 PROCESS_H = "include/process.h"
 FIELD = (b"    pri16 prprio;", b"    int32 mine;\n    pri16 prprio;")
 END = b"status ready(pid32 pid);\n"
-LOCK_H = b"#ifndef LOCK_H\n#define LOCK_H\ntypedef int32 lid32;\n#endif\n"
+LOCK_H = b"""#pragma once
+#ifndef LOCK_H
+#define LOCK_H
+#include <xinu.h>
+typedef int32 lid32;
+#endif
+"""
 
 # Each edit, a file that it touches, and one that it leaves alone.
 EDITS = {
@@ -29,6 +35,7 @@ EDITS = {
         "proc/send.c",
     ),
     "a new header": ((END, END + b"#include <lock.h>\n"), None, "proc/wait.c"),
+    "a header of ours": ((END, END + b"#include <ports.h>\n"), None, "proc/wait.c"),
     "a pragma": ((END, END + b"#pragma pack(1)\n"), "proc/getpid.c", None),
     "a condition": ((END, b"#endif\n#if 0\n" + END), "proc/getpid.c", None),
 }

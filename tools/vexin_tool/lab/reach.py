@@ -30,8 +30,15 @@ def _expanded(path: str, added: Tree, content: bytes) -> Iterator[Item]:
         if inner := next((place for place in places if place in added), None):
             rest = {p: text for p, text in added.items() if p != inner}
             yield from _expanded(inner, rest, added[inner])
-        elif item != ("#", "pragma", "once") or path not in added:
+        else:
             yield item
+
+
+def _may_be_added(item: Item) -> bool:
+    """An #include that is left is of one of our headers. A file that gains it had no
+    use for it, and what the student has changed in it counts where that is used."""
+    includes = item[:2] == ("#", "include") and "".join(item).endswith(('.h"', ".h>"))
+    return includes or item == ("#", "pragma", "once")
 
 
 def _without_own_conditions(run: list[Item]) -> list[Item]:
@@ -76,7 +83,8 @@ class Reach:
             old, new = items_of(content(path)), [*_expanded(path, added, headers[path])]
             changes = difflib.SequenceMatcher(None, old, new, False).get_opcodes()
             for kind, first, last, start, end in changes:
-                run = [*old[first:last], *_without_own_conditions(new[start:end])]
+                more = [item for item in new[start:end] if not _may_be_added(item)]
+                run = [*old[first:last], *_without_own_conditions(more)]
                 if kind != "equal":
                     self._changed += [_Placed(path, it, declared(it)) for it in run]
             if not path.endswith(".h"):

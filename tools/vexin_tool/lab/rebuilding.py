@@ -51,6 +51,11 @@ class Rebuild:
     def _is_touched(self, unit: Unit) -> bool:
         return self._reach.touches(unit.source, self._kernel.reads(unit.source))
 
+    def _may_lack_names(self, source: str) -> bool:
+        """Some commands need user mode, which few labs have."""
+        reads = self._kernel.reads(source)
+        return source.startswith("apps/") and any(f.startswith("vm/") for f in reads)
+
     def plan(
         self,
         name: str,
@@ -66,9 +71,8 @@ class Rebuild:
         cached: Words = []
         if untouched or more:
             cached = [self._kernel.archive(name, untouched, more, words)]
-        # Some commands need user mode, which few labs have.
-        if self._wrapped is not None and name != "apps.a":
-            sources = [unit.source for unit in touched]
+        if self._wrapped is not None:
+            sources = [u.source for u in touched if not self._may_lack_names(u.source)]
             together = batches.chosen(self._kernel, sources, self._wrapped)
             touched = batches.joined(touched, together)
         path = self._shop.work / f"{len(self._archives)}-{name}"
