@@ -3,7 +3,7 @@
  *
  * A WRAPPER takes the name of a call, and so all of its callers. It reaches the real
  * function, which may be a student's, as unwrapped_NAME. A FRONT takes only the calls
- * that the program makes. The build finds both by their symbols; see build/kernel.py.
+ * that the program makes. The build finds both by their symbols; see build/linkage.py.
  *
  * A wrapper leaves interrupts as they are while the real function runs, so that a
  * missing disable there has its true effect.
