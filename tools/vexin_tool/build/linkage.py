@@ -56,11 +56,13 @@ def _shared_out(kernel: Kernel, unit: Unit, rows: list[Row]) -> dict[str, list[R
     outlines = {file: batches.outline(kernel.content(file)) for file in unit.files}
     shares: dict[str, list[Row]] = {file: [] for file in unit.files}
     for row in rows:
-        name = row[0]
+        name, kind, _ = row
         owner = next((f for f in shares if name in outlines[f].names), unit.source)
         shares[owner].append(row)
-        for file in shares.keys() - {owner} if row[1] not in "Uwv" else ():
-            if name in batches.may_use(kernel, file):
+        if kind in "Uwv":
+            continue
+        for file in shares:  # nm cannot tell of a use within the object
+            if file != owner and name in batches.may_use(kernel, file):
                 shares[file].append((name, "U", 0))
     return shares
 
@@ -156,7 +158,7 @@ class Linkage:
         words = {each: syntax.outermost_words(content(each)) for each in self._spared}
         while True:
             files = (*self._ours.values(), *self._changes.values())
-            names = needed.union(*({*each.needed, *each.defined} for each in files))
+            names = needed.union(self.needed, *(each.defined for each in files))
             wanted = [s for s in words if s not in self._ours and names & words[s]]
             if not wanted:
                 return

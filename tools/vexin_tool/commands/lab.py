@@ -158,7 +158,8 @@ def _own_grader(
     remembers: bool = False,
 ) -> Grader:
     """For work that is the user's own, and so trusted and of the lab's own edition."""
-    return Grader(lab, _seed(args, lab), False, tests, (), lab.version, remembers)
+    seed = _seed(args, lab)
+    return Grader(lab, seed, False, tests, edition=lab.version, remembers=remembers)
 
 
 def _list(_args: argparse.Namespace) -> int:

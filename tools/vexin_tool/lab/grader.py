@@ -5,11 +5,10 @@ import re
 import textwrap
 import threading
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..build import compiler, store
-from ..host import paths, toolchain
+from ..host import parallel, paths, toolchain
 from ..run import options
 from . import editions, folders, runner, trees
 from .builder import Builder, Built, test_sources
@@ -205,11 +204,8 @@ class Grader:
 
     def _marks(self, built: Built, jobs: int, hasty: bool) -> tuple[Mark, ...]:
         shares = [self.tests[job::jobs] for job in range(min(jobs, len(self.tests)))]
-        with ThreadPoolExecutor(jobs) as pool:
-            done = pool.map(lambda share: self._run(built, share, hasty), shares)
-            found = {
-                t: o for share, each in zip(shares, done) for t, o in zip(share, each)
-            }
+        done = parallel.each(lambda share: self._run(built, share, hasty), shares, jobs)
+        found = {t: o for share, each in zip(shares, done) for t, o in zip(share, each)}
         outcomes = {test: found[test] for test in self.tests}
         outcomes |= {} if hasty else self._forgive(outcomes, built)
         findings = self._charge_findings(outcomes, built)

@@ -14,7 +14,7 @@ from ..host import parallel, text
 from ..host.errors import UserError
 from . import trees
 from .definition import Lab
-from .folders import Tree
+from .folders import Tree, is_source
 from .grader import Grader
 from .marks import Status
 from .submission import Taken
@@ -99,7 +99,7 @@ def _assembly_changes(source: str) -> Iterator[tuple[int, str, str]]:
 def of_solution(lab: Lab) -> list[Mutant]:
     solution, found = trees.solution(lab), []
     seen: collections.Counter[str] = collections.Counter()
-    for path in (path for path in lab.required if path.endswith((".c", ".S"))):
+    for path in filter(is_source, lab.required):
         source = text.decode(solution[path])
         changes = _changes if path.endswith(".c") else _assembly_changes
         for at, what, changed in sorted(changes(source)):

@@ -1,5 +1,6 @@
 """The compiler and the binutils, run in the sandbox on one submission's tree."""
 
+import functools
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
@@ -148,12 +149,18 @@ class Workshop:
                 found[source].defined[name] = kind, int(size or "0", 16)
         return found
 
+    @functools.cached_property
+    def _handed_out(self) -> tuple[set[str], set[str]]:
+        """The words of our own headers, and the names that they declare."""
+        ours = [text for path, text in self._start.items() if not is_source(path)]
+        return _words(ours), _declared(ours)
+
     def _put_aside(self, headers: Tree, source: str) -> str:
         """Reads the student's headers with their new names changed, to free those."""
-        ours = [text for path, text in self._start.items() if not is_source(path)]
-        words = _words(headers.values()) - _words(ours) - syntax.KEYWORDS
+        our_words, our_names = self._handed_out
+        words = _words(headers.values()) - our_words - syntax.KEYWORDS
         names = {word for word in words if word[0].isalpha()}
-        names |= _declared(headers.values()) - _declared(ours)
+        names |= _declared(headers.values()) - our_names
         used = sorted(headers.keys() & self._kernel.reads(source))
         return "".join(
             [f"#define {name} yours_{name}\n" for name in sorted(names)]
